@@ -1,0 +1,539 @@
+AWSTemplateFormatVersion: "2010-09-09"
+Transform: AWS::Serverless-2016-10-31
+Description: Spanloom, LLM observability and evals in your own AWS account.
+
+Parameters:
+  Architecture:
+    Type: String
+    Description: The processor that the functions run on. arm64 costs less.
+    AllowedValues: [arm64, x86_64]
+    Default: arm64
+  LogRetentionDays:
+    Type: Number
+    Description: How long the functions' logs are kept.
+    AllowedValues: [1, 7, 14, 30, 90, 180, 365]
+    Default: 30
+
+Conditions:
+  OnArm: !Equals [!Ref Architecture, arm64]
+  OnX86: !Equals [!Ref Architecture, x86_64]
+
+Globals:
+  Function:
+    Runtime: python3.13
+    Architectures: [!Ref Architecture]
+    MemorySize: 1024
+    Timeout: 28 # just inside the gateway's 29 s
+    Layers:
+      - !If [OnArm, !Ref SharedLayerArm, !Ref SharedLayerX86]
+    LoggingConfig:
+      LogGroup: !Ref Logs
+    Environment:
+      # Nothing here may name Api: it depends on every route's function, so that would be a cycle.
+      # Socket is safe, because its routes are resources of their own.
+      Variables:
+        TABLE_NAME: !Ref Table
+        STATE_TABLE_NAME: !Ref StateTable
+        BUCKET_NAME: !Ref Bucket
+        WS_URL: !Sub wss://${Socket}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live
+        WS_MANAGEMENT_URL: !Sub https://${Socket}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live
+        POWERTOOLS_SERVICE_NAME: spanloom
+
+Resources:
+  # ---- Gateways ----------------------------------------------------------------------------------
+
+  Api:
+    Type: AWS::Serverless::Api
+    Properties:
+      StageName: prod
+      OpenApiVersion: 3.0.1 # without it SAM adds a second stage, named Stage
+      EndpointConfiguration: {Type: REGIONAL}
+      BinaryMediaTypes: ["*/*"] # gzip and protobuf bodies reach the handlers untouched
+      GatewayResponses:
+        # A throttled function is a gateway 500, on which OTLP exporters drop their batch.
+        DEFAULT_5XX:
+          StatusCode: 503
+          ResponseParameters:
+            Headers: {Retry-After: "'1'"}
+          ResponseTemplates:
+            application/json: '{"detail": "Temporarily unavailable. Retry shortly."}'
+        # This is the gateway's name for a method and path that it does not know.
+        MISSING_AUTHENTICATION_TOKEN:
+          StatusCode: 404
+          ResponseTemplates:
+            application/json: '{"detail": "No such route."}'
+
+  Socket:
+    Type: AWS::Serverless::WebSocketApi
+    Properties:
+      Name: !Sub ${AWS::StackName}-live
+      StageName: live
+      RouteSelectionExpression: $request.body.action
+      Routes:
+        $connect: {FunctionArn: !GetAtt SocketConnect.Arn}
+        $disconnect: {FunctionArn: !GetAtt SocketDisconnect.Arn}
+        $default: {FunctionArn: !GetAtt SocketMessage.Arn}
+
+  # ---- Beacon API --------------------------------------------------------------------------------
+
+  PostSpans:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: beacon_api.post_spans.handler
+      Role: !GetAtt IngestRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /v1/spans}
+
+  GetSpan:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: beacon_api.get_span.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/v1/spans/{id}"}
+
+  ListTraces:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: beacon_api.list_traces.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /v1/traces}
+
+  GetTrace:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: beacon_api.get_trace.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/v1/traces/{id}"}
+
+  GetTraceGraph:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: beacon_api.get_trace_graph.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/v1/traces/{id}/graph"}
+
+  # ---- Langfuse and OTLP ingestion ---------------------------------------------------------------
+
+  PostIngestion:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.post_ingestion.handler
+      Role: !GetAtt IngestRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/public/ingestion}
+
+  PostOtlpTraces:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: otlp_api.post_traces.handler
+      Role: !GetAtt IngestRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /v1/traces}
+        LangfuseAlias:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/public/otel/v1/traces}
+
+  # ---- Health, OpenAPI and tokens ----------------------------------------------------------------
+
+  GetHealth:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: meta_api.get_health.handler
+      Role: !GetAtt RequestRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /health}
+
+  GetOpenApi:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: meta_api.get_openapi.handler
+      Role: !GetAtt RequestRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /openapi.json}
+
+  PostToken:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: meta_api.post_token.handler
+      Role: !GetAtt RequestRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/auth/token}
+
+  # ---- Live socket -------------------------------------------------------------------------------
+
+  SocketConnect:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: live_socket.connect.handler
+      Role: !GetAtt SocketRole.Arn
+
+  SocketDisconnect:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: live_socket.disconnect.handler
+      Role: !GetAtt SocketRole.Arn
+
+  SocketMessage:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: live_socket.message.handler
+      Role: !GetAtt SocketRole.Arn
+
+  # ---- Stream consumers --------------------------------------------------------------------------
+
+  ProjectTraces:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: streams.project_traces.handler
+      Role: !GetAtt ProjectorRole.Arn
+      Timeout: 120
+      Events:
+        Patches:
+          Type: DynamoDB
+          Properties:
+            Stream: !GetAtt Table.StreamArn
+            StartingPosition: TRIM_HORIZON # LATEST can miss what is written while the stack deploys
+            BatchSize: 100
+            FilterCriteria:
+              Filters:
+                - Pattern: '{"dynamodb": {"NewImage": {"sk": {"S": [{"prefix": "patch#"}]}}}}'
+            FunctionResponseTypes: [ReportBatchItemFailures]
+            BisectBatchOnFunctionError: true
+            MaximumRetryAttempts: 8
+            DestinationConfig:
+              OnFailure: {Destination: !GetAtt FailedRecords.Arn}
+
+  # Says where in the stream a consumer gave up. The patches themselves stay in the table.
+  FailedRecords:
+    Type: AWS::SQS::Queue
+    Properties:
+      MessageRetentionPeriod: 1209600 # 14 days, the most there is
+      SqsManagedSseEnabled: true
+
+  # ---- Storage -----------------------------------------------------------------------------------
+
+  Table:
+    Type: AWS::DynamoDB::Table
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      BillingMode: PAY_PER_REQUEST
+      AttributeDefinitions:
+        - {AttributeName: pk, AttributeType: S}
+        - {AttributeName: sk, AttributeType: S}
+        - {AttributeName: gsi1pk, AttributeType: S}
+        - {AttributeName: gsi1sk, AttributeType: S}
+        - {AttributeName: gsi2pk, AttributeType: S}
+        - {AttributeName: gsi2sk, AttributeType: S}
+        - {AttributeName: gsi3pk, AttributeType: S}
+        - {AttributeName: gsi3sk, AttributeType: S}
+      KeySchema:
+        - {AttributeName: pk, KeyType: HASH}
+        - {AttributeName: sk, KeyType: RANGE}
+      # Generic, and declared up front: CloudFormation adds only one index per update.
+      GlobalSecondaryIndexes:
+        - IndexName: gsi1
+          KeySchema:
+            - {AttributeName: gsi1pk, KeyType: HASH}
+            - {AttributeName: gsi1sk, KeyType: RANGE}
+          Projection: {ProjectionType: INCLUDE, NonKeyAttributes: [row]}
+        - IndexName: gsi2
+          KeySchema:
+            - {AttributeName: gsi2pk, KeyType: HASH}
+            - {AttributeName: gsi2sk, KeyType: RANGE}
+          Projection: {ProjectionType: INCLUDE, NonKeyAttributes: [row]}
+        - IndexName: gsi3
+          KeySchema:
+            - {AttributeName: gsi3pk, KeyType: HASH}
+            - {AttributeName: gsi3sk, KeyType: RANGE}
+          Projection: {ProjectionType: INCLUDE, NonKeyAttributes: [row]}
+      TimeToLiveSpecification: {AttributeName: expires, Enabled: true}
+      StreamSpecification: {StreamViewType: NEW_IMAGE}
+      PointInTimeRecoverySpecification: {PointInTimeRecoveryEnabled: true}
+
+  # Rate counters, leases, connections and caches: busy, disposable, and kept off the stream.
+  StateTable:
+    Type: AWS::DynamoDB::Table
+    Properties:
+      BillingMode: PAY_PER_REQUEST
+      AttributeDefinitions:
+        - {AttributeName: pk, AttributeType: S}
+        - {AttributeName: sk, AttributeType: S}
+      KeySchema:
+        - {AttributeName: pk, KeyType: HASH}
+        - {AttributeName: sk, KeyType: RANGE}
+      TimeToLiveSpecification: {AttributeName: expires, Enabled: true}
+
+  # Keys are PREFIX/WORKSPACE/...: traces/ holds large patches, replies/ what Lambda cannot return.
+  Bucket:
+    Type: AWS::S3::Bucket
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      BucketEncryption:
+        ServerSideEncryptionConfiguration:
+          - ServerSideEncryptionByDefault: {SSEAlgorithm: AES256}
+      PublicAccessBlockConfiguration:
+        BlockPublicAcls: true
+        BlockPublicPolicy: true
+        IgnorePublicAcls: true
+        RestrictPublicBuckets: true
+      LifecycleConfiguration:
+        Rules:
+          - {Id: expire-replies, Status: Enabled, Prefix: replies/, ExpirationInDays: 1}
+
+  Logs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      RetentionInDays: !Ref LogRetentionDays
+
+  # ---- Layers ------------------------------------------------------------------------------------
+
+  # One per processor, because `sam deploy --guided` asks for Architecture only after the build.
+  SharedLayerArm:
+    Type: AWS::Serverless::LayerVersion
+    Condition: OnArm
+    Properties:
+      ContentUri: layers/
+      CompatibleRuntimes: [python3.13]
+      CompatibleArchitectures: [arm64]
+    Metadata: {BuildMethod: makefile, BuildArchitecture: arm64, WorkingDirectory: layers}
+
+  SharedLayerX86:
+    Type: AWS::Serverless::LayerVersion
+    Condition: OnX86
+    Properties:
+      ContentUri: layers/
+      CompatibleRuntimes: [python3.13]
+      CompatibleArchitectures: [x86_64]
+    Metadata: {BuildMethod: makefile, BuildArchitecture: x86_64, WorkingDirectory: layers}
+
+  # ---- Rights ------------------------------------------------------------------------------------
+
+  LoggingPolicy:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: [logs:CreateLogStream, logs:PutLogEvents]
+            Resource: !GetAtt Logs.Arn
+
+  # What the HTTP wrapper does for any route: find the key, count the request, park a large reply.
+  RequestPolicy:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: dynamodb:GetItem
+            Resource: !GetAtt Table.Arn
+          - Effect: Allow
+            Action: dynamodb:UpdateItem
+            Resource: !GetAtt StateTable.Arn
+          - Effect: Allow
+            Action: [s3:GetObject, s3:PutObject]
+            Resource: !Sub ${Bucket.Arn}/replies/*
+
+  # Routes that touch no trace data.
+  RequestRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}
+      ManagedPolicyArns: [!Ref LoggingPolicy, !Ref RequestPolicy]
+
+  # Routes that append. They can delete nothing.
+  IngestRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}
+      ManagedPolicyArns: [!Ref LoggingPolicy, !Ref RequestPolicy]
+      Policies:
+        - PolicyName: ingest
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:PutItem
+                  - dynamodb:Query
+                  - dynamodb:UpdateItem
+                Resource: !GetAtt Table.Arn
+              - Effect: Allow
+                Action: [dynamodb:GetItem, dynamodb:PutItem]
+                Resource: !GetAtt StateTable.Arn
+              - Effect: Allow
+                Action: s3:PutObject
+                Resource: !Sub ${Bucket.Arn}/traces/*
+
+  # Routes that only read.
+  ReadRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}
+      ManagedPolicyArns: [!Ref LoggingPolicy, !Ref RequestPolicy]
+      Policies:
+        - PolicyName: read
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [dynamodb:BatchGetItem, dynamodb:Query]
+                Resource: !GetAtt Table.Arn
+              - Effect: Allow
+                Action: dynamodb:Query
+                Resource: !Sub ${Table.Arn}/index/*
+              - Effect: Allow
+                Action: s3:GetObject
+                Resource: !Sub ${Bucket.Arn}/traces/*
+
+  # The socket's routes: check a key, keep the connection's record, answer it.
+  SocketRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}
+      ManagedPolicyArns: [!Ref LoggingPolicy]
+      Policies:
+        - PolicyName: socket
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:GetItem
+                Resource: !GetAtt Table.Arn
+              - Effect: Allow
+                Action:
+                  - dynamodb:DeleteItem
+                  - dynamodb:GetItem
+                  - dynamodb:PutItem
+                  - dynamodb:Query
+                  - dynamodb:UpdateItem
+                Resource: !GetAtt StateTable.Arn
+              - Effect: Allow
+                Action: execute-api:ManageConnections
+                Resource: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Socket}/live/POST/@connections/*
+
+  # Stream consumers: derive summaries and indexes, and push live events.
+  ProjectorRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}
+      ManagedPolicyArns: [!Ref LoggingPolicy]
+      Policies:
+        - PolicyName: projector
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [dynamodb:DescribeStream, dynamodb:GetRecords, dynamodb:GetShardIterator]
+                Resource: !GetAtt Table.StreamArn
+              - Effect: Allow
+                Action: dynamodb:ListStreams
+                Resource: "*" # this action takes no resource
+              - Effect: Allow
+                Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:BatchWriteItem
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:GetItem
+                  - dynamodb:PutItem
+                  - dynamodb:Query
+                  - dynamodb:UpdateItem
+                Resource: !GetAtt Table.Arn
+              - Effect: Allow
+                Action: dynamodb:Query
+                Resource: !Sub ${Table.Arn}/index/*
+              - Effect: Allow
+                Action:
+                  - dynamodb:DeleteItem
+                  - dynamodb:GetItem
+                  - dynamodb:PutItem
+                  - dynamodb:Query
+                  - dynamodb:UpdateItem
+                Resource: !GetAtt StateTable.Arn
+              - Effect: Allow
+                Action: s3:GetObject
+                Resource: !Sub ${Bucket.Arn}/traces/*
+              - Effect: Allow
+                Action: sqs:SendMessage
+                Resource: !GetAtt FailedRecords.Arn
+              - Effect: Allow
+                Action: execute-api:ManageConnections
+                Resource: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Socket}/live/POST/@connections/*
+
+Outputs:
+  ApiUrl:
+    Description: The base URL to give to SDKs.
+    Value: !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}/prod
+  WsUrl:
+    Description: The live socket.
+    Value: !Sub wss://${Socket}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live
+  WsManagementUrl:
+    Description: Where functions post to the socket's connections.
+    Value: !Sub https://${Socket}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live
+  TableName:
+    Description: The table of traces, workspaces and keys.
+    Value: !Ref Table
+  StateTableName:
+    Description: The table of rate counters, leases and connections.
+    Value: !Ref StateTable
+  BucketName:
+    Description: The bucket of large bodies.
+    Value: !Ref Bucket
