@@ -1,0 +1,1 @@
+"""The model that every wire format shares, and its rules. Pure: no AWS, no HTTP."""

@@ -1,0 +1,1 @@
+"""Request and reply models of each API, from which the OpenAPI document is made."""

@@ -1,0 +1,1 @@
+"""Use cases, each composed of domain rules and storage calls."""

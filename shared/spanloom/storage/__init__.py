@@ -1,0 +1,1 @@
+"""Domain objects in DynamoDB and S3."""

@@ -1,0 +1,1 @@
+"""Adapters between each wire format and the domain model."""
