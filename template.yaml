@@ -335,7 +335,7 @@ Resources:
       ContentUri: layers/
       CompatibleRuntimes: [python3.13]
       CompatibleArchitectures: [arm64]
-    Metadata: {BuildMethod: makefile, BuildArchitecture: arm64, WorkingDirectory: layers}
+    Metadata: {BuildMethod: makefile, BuildArchitecture: arm64}
 
   SharedLayerX86:
     Type: AWS::Serverless::LayerVersion
@@ -344,7 +344,7 @@ Resources:
       ContentUri: layers/
       CompatibleRuntimes: [python3.13]
       CompatibleArchitectures: [x86_64]
-    Metadata: {BuildMethod: makefile, BuildArchitecture: x86_64, WorkingDirectory: layers}
+    Metadata: {BuildMethod: makefile, BuildArchitecture: x86_64}
 
   # ---- Rights ------------------------------------------------------------------------------------
 

@@ -1,0 +1,77 @@
+# Needs only Python 3.11+ and make. `make help` lists the targets.
+
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/uv pip install --quiet
+# Suites that install or deploy something first. Each has a target: test-deploy, test-sdks, ...
+SLOW := $(notdir $(wildcard tests/browser tests/deploy tests/packaging tests/sdks))
+
+.DEFAULT_GOAL := help
+.PHONY: help dev test lint types imports test-fast test-slow $(SLOW:%=test-%) format lock clean
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-10s %s\n", $$1, $$2 }' Makefile
+
+dev: .venv/.installed ## Run the local stack; pass options as ARGS="--port 8000"
+	@exec $(BIN)/spanloom dev $(ARGS)
+
+test: lint types imports test-fast ## Lint, types, import rules, and all tests but the slow suites
+
+lint: .venv/.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+types: .venv/.installed
+	$(BIN)/mypy
+
+imports: .venv/.installed
+	$(BIN)/lint-imports
+
+# Whole files go to one worker, so that a module's fixtures are made once.
+test-fast: .venv/.installed
+	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist loadfile \
+		$(SLOW:%=--ignore tests/%) $(ARGS)
+
+test-slow: $(SLOW:%=test-%) ## The slow suites; the deployment needs Python 3.13 as well
+
+$(SLOW:%=test-%): test-%: .venv/.installed
+	$(BIN)/pytest -q tests/$* $(ARGS)
+
+test-deploy: .venvs/sam/.installed .venvs/emulator/.installed
+
+format: .venv/.installed ## Fix what ruff can
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+lock: | $(BIN)/uv ## Bring constraints.txt in line with pyproject.toml
+	$(BIN)/uv pip compile --quiet pyproject.toml --extra dev --python-version 3.11 \
+		--no-annotate --custom-compile-command "make lock" --output-file constraints.txt
+
+clean: ## Remove environments, builds and caches, but not the local stack's data
+	rm -rf .venv .venvs .aws-sam dist .hypothesis .*_cache
+
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Spanloom needs Python 3.11 or later. Name one: make PYTHON=python3.13")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt uv
+
+.venv/.installed: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) --python .venv --constraint constraints.txt --editable '.[dev]'
+	@touch $@
+
+# The SAM CLI pins libraries that the emulator pins differently.
+.venvs/sam/.installed: tests/deploy/sam-cli.txt | $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(@D)
+	$(INSTALL) --python $(@D) --requirement $<
+	@touch $@
+
+# The emulator runs functions on its own interpreter, so that one is Lambda's version and holds
+# nothing of Spanloom's: the code must come from the built artifacts.
+LAMBDA_PYTHON ?= $(shell python3.13 -c 'import sys; print(sys.executable)' 2>/dev/null \
+	|| ls "$$(pyenv prefix 3.13 2>/dev/null)/bin/python3.13" 2>/dev/null)
+
+.venvs/emulator/.installed: constraints.txt | $(BIN)/uv
+	@test -n "$(LAMBDA_PYTHON)" || { echo "Python 3.13 not found. Set LAMBDA_PYTHON."; exit 1; }
+	"$(LAMBDA_PYTHON)" -m venv --clear $(@D)
+	$(INSTALL) --python $(@D) --constraint constraints.txt ministack
+	@touch $@

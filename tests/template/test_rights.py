@@ -1,0 +1,64 @@
+"""Each role holds only what its kind of function needs."""
+
+import json
+
+import pytest
+
+from tests.template.stack import FUNCTIONS, of_type
+
+ROLES = of_type("AWS::IAM::Role")
+TAKE_NO_RESOURCE = {"dynamodb:ListStreams"}
+READS = {"dynamodb:BatchGetItem", "dynamodb:GetItem", "dynamodb:Query", "s3:GetObject"}
+
+
+def listed(value):
+    return value if isinstance(value, list) else [value]
+
+
+def grants(role):
+    """Each (action, resource) that a role allows; a resource is the text of its intrinsic."""
+    managed = of_type("AWS::IAM::ManagedPolicy")
+    policies = [managed[arn["Ref"]] for arn in ROLES[role]["ManagedPolicyArns"]]
+    return {
+        (action, json.dumps(resource))
+        for policy in policies + ROLES[role].get("Policies", [])
+        for statement in policy["PolicyDocument"]["Statement"]
+        for action in listed(statement["Action"])
+        for resource in listed(statement["Resource"])
+    }
+
+
+def on_stored_data(role):
+    marks = ('"Table"', "${Table.", "/traces/")
+    return {action for action, resource in grants(role) if any(m in resource for m in marks)}
+
+
+@pytest.mark.parametrize("role", ROLES)
+def test_no_role_has_a_wildcard_or_may_scan(role):
+    for action, resource in grants(role):
+        assert "*" not in action
+        assert action != "dynamodb:Scan"
+        assert resource != '"*"' or action in TAKE_NO_RESOURCE
+        assert "${Bucket.Arn}/*" not in resource
+
+
+@pytest.mark.parametrize("role", ["RequestRole", "ReadRole", "SocketRole"])
+def test_reading_roles_cannot_change_stored_data(role):
+    assert on_stored_data(role)
+    assert on_stored_data(role) <= READS
+
+
+def test_ingestion_cannot_delete():
+    appends = {"dynamodb:PutItem", "dynamodb:UpdateItem", "s3:PutObject"}
+    assert on_stored_data("IngestRole") - READS == appends
+
+
+def test_get_routes_run_with_a_reading_role():
+    for name, function in FUNCTIONS.items():
+        methods = {e["Properties"].get("Method") for e in function.get("Events", {}).values()}
+        if "GET" in methods:
+            assert on_stored_data(function["Role"]["Fn::GetAtt"][0]) <= READS, name
+
+
+def test_every_role_is_used():
+    assert {function["Role"]["Fn::GetAtt"][0] for function in FUNCTIONS.values()} == ROLES.keys()
