@@ -73,5 +73,5 @@ LAMBDA_PYTHON ?= $(shell python3.13 -c 'import sys; print(sys.executable)' 2>/de
 .venvs/emulator/.installed: constraints.txt | $(BIN)/uv
 	@test -n "$(LAMBDA_PYTHON)" || { echo "Python 3.13 not found. Set LAMBDA_PYTHON."; exit 1; }
 	"$(LAMBDA_PYTHON)" -m venv --clear $(@D)
-	$(INSTALL) --python $(@D) --constraint constraints.txt ministack
+	$(INSTALL) --python $(@D) --constraint constraints.txt ministack aws-sam-translator
 	@touch $@

@@ -1,0 +1,50 @@
+"""The built template deploys to an emulator that enforces IAM, and works there end to end."""
+
+import subprocess
+import sys
+
+import pytest
+from botocore.exceptions import ClientError
+
+from tests.deploy.emulator import ROOT
+from tests.template.stack import FUNCTIONS, TEMPLATE
+
+
+def test_the_stack_has_every_function_and_output(deployment):
+    assert FUNCTIONS.keys() <= deployment.resources.keys()
+    assert deployment.outputs.keys() == TEMPLATE["Outputs"].keys()
+
+
+def test_the_emulator_enforces_the_roles(emulator, deployment):
+    """Otherwise the end-to-end run would say nothing about rights."""
+    role = emulator.client("iam").get_role(RoleName=deployment.resources["ReadRole"])["Role"]
+    issued = emulator.client("sts").assume_role(RoleArn=role["Arn"], RoleSessionName="reader")
+    reader = emulator.client(
+        "dynamodb",
+        aws_access_key_id=issued["Credentials"]["AccessKeyId"],
+        aws_secret_access_key=issued["Credentials"]["SecretAccessKey"],
+        aws_session_token=issued["Credentials"]["SessionToken"],
+    )
+    table, key = deployment.outputs["TableName"], {"pk": {"S": "a"}, "sk": {"S": "b"}}
+
+    assert "Item" not in reader.get_item(TableName=table, Key=key)
+    with pytest.raises(ClientError, match="AccessDenied"):
+        reader.put_item(TableName=table, Item=key)
+
+
+def test_the_end_to_end_suite_passes_on_the_deployment(emulator, deployment):
+    environment = emulator.environment() | {
+        "SPANLOOM_TEST_STACK": deployment.name,
+        "SPANLOOM_TEST_URL": deployment.url,
+        "SPANLOOM_TEST_WS_URL": deployment.ws_url,
+    }
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "tests/e2e"],
+        cwd=ROOT,
+        env=environment,
+        capture_output=True,
+        text=True,
+        timeout=900,
+        check=False,
+    )
+    assert done.returncode == 0, f"{done.stdout}{done.stderr}\nSee also {emulator.log}"
