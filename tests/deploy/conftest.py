@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from tests.deploy.emulator import Emulator, running
+from tests.template.stack import of_type, transformed
 
 STACK = "spanloom"
 ARCHITECTURE = "arm64" if platform.machine() in {"aarch64", "arm64"} else "x86_64"
@@ -59,6 +60,7 @@ def deployment(emulator, build) -> Deployment:
     management_url = _on_emulator(emulator, outputs["WsManagementUrl"])
     ws_url = _on_emulator(emulator, outputs["WsUrl"]).replace("http", "ws", 1)
     _set_variables(emulator, {"WS_URL": ws_url, "WS_MANAGEMENT_URL": management_url})
+    _apply_gateway_responses(emulator, resources["Api"])
     return Deployment(STACK, outputs, resources, _on_emulator(emulator, outputs["ApiUrl"]), ws_url)
 
 
@@ -69,10 +71,18 @@ def _on_emulator(emulator: Emulator, url: str) -> str:
 
 
 def _set_variables(emulator: Emulator, variables: dict[str, str]) -> None:
-    """The one change made to the deployment: the template's socket URLs name AWS's own hosts."""
+    """The template's socket URLs name AWS's own hosts, which no function here may call."""
     functions = emulator.client("lambda")
     for function in functions.get_paginator("list_functions").paginate().search("Functions"):
         functions.update_function_configuration(
             FunctionName=function["FunctionName"],
             Environment={"Variables": function["Environment"]["Variables"] | variables},
         )
+
+
+def _apply_gateway_responses(emulator: Emulator, api_id: str) -> None:
+    """AWS reads these from the API's OpenAPI body; the emulator takes them only one by one."""
+    body = of_type("AWS::ApiGateway::RestApi", transformed())["Api"]["Body"]
+    gateway = emulator.client("apigateway")
+    for kind, response in body["x-amazon-apigateway-gateway-responses"].items():
+        gateway.put_gateway_response(restApiId=api_id, responseType=kind, **response)

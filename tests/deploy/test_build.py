@@ -1,12 +1,13 @@
 """The template passes the SAM CLI's checks, and builds into artifacts that Lambda would take."""
 
+import json
 import subprocess
 
 import pytest
 
 from tests.deploy.conftest import ARCHITECTURE
-from tests.deploy.emulator import LAMBDA_BIN
-from tests.template.stack import FUNCTIONS
+from tests.deploy.emulator import LAMBDA_BIN, REGION, SAM
+from tests.template.stack import FUNCTIONS, transformed
 
 LAYERS = {"arm64": "SharedLayerArm", "x86_64": "SharedLayerX86"}
 ELF_MACHINES = {"arm64": 183, "x86_64": 62}
@@ -56,3 +57,12 @@ def test_every_handler_imports_from_the_artifacts_alone(emulator, build):
         check=False,
     )
     assert done.returncode == 0, done.stderr
+
+
+def test_the_transformed_template_passes_cfn_lint(tmp_path):
+    """It finds cycles, misspelt actions and exceeded limits that `sam validate` lets through."""
+    template = tmp_path / "transformed.json"
+    template.write_text(json.dumps(transformed()))
+    command = [SAM.with_name("cfn-lint"), "--region", REGION, "--template", template]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+import httpx
 import pytest
 from botocore.exceptions import ClientError
 
@@ -13,6 +14,11 @@ from tests.template.stack import FUNCTIONS, TEMPLATE
 def test_the_stack_has_every_function_and_output(deployment):
     assert FUNCTIONS.keys() <= deployment.resources.keys()
     assert deployment.outputs.keys() == TEMPLATE["Outputs"].keys()
+
+
+def test_an_unknown_path_is_a_json_404(deployment):
+    reply = httpx.get(f"{deployment.url}/nowhere")
+    assert (reply.status_code, reply.json()) == (404, {"detail": "No such route."})
 
 
 def test_the_emulator_enforces_the_roles(emulator, deployment):
