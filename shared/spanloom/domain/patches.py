@@ -122,7 +122,8 @@ class Delivery:
     trace: list[TracePatch] = field(default_factory=list)
     spans: list[SpanPatch] = field(default_factory=list)
     arrived: int = 0
-    """Set by storage."""
+    first_arrived: int = 0
+    """Both are set by storage. They differ once a timeless delivery is sent again."""
 
     @property
     def is_timeless(self) -> bool:

@@ -78,7 +78,10 @@ class Summary:
 
 @dataclass(slots=True, kw_only=True)
 class Trace:
-    """`spans` are in order of start. `input` and `output` fall back to the root span's."""
+    """`spans` are in order of start. `input` and `output` fall back to the root span's.
+
+    Here the summary's labels are whole; in lists very long ones are cut.
+    """
 
     summary: Summary
     spans: list[Span]

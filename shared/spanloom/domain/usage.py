@@ -24,6 +24,11 @@ class Usage:
     unit: str | None = None
     details: dict[str, int] | None = None
 
+    @property
+    def is_tokens(self) -> bool:
+        """False for usage counted in characters, seconds, images and the like."""
+        return self.unit is None or self.unit.upper() == "TOKENS"
+
 
 @dataclass(frozen=True, slots=True)
 class Cost:

@@ -62,6 +62,12 @@ class Write:
     condition: str | None = None
     values: Mapping[str, Any] = field(default_factory=dict)
 
+    @property
+    def weight(self) -> int:
+        """Roughly the bytes that it carries."""
+        carried = self.values if isinstance(self.target, Key) else self.target
+        return sum(len(value) for value in carried.values() if isinstance(value, str | bytes))
+
 
 ABSENT = "attribute_not_exists(pk)"
 PRESENT = "attribute_exists(pk)"
