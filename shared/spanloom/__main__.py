@@ -1,0 +1,5 @@
+"""Runs the command line as `python -m spanloom`."""
+
+from spanloom.cli.main import main
+
+main(prog_name="spanloom")

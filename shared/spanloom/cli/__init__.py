@@ -1,0 +1,1 @@
+"""The `spanloom` command line; no deployed code imports it."""

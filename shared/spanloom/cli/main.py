@@ -1,0 +1,36 @@
+"""The `spanloom` entry point, which imports a subcommand only when it is run."""
+
+from importlib import import_module
+
+import click
+
+# Command NAME is the click command NAME in spanloom.cli.NAME. Its summary stands here so that
+# `spanloom --help` imports none of them.
+COMMANDS = {
+    "dev": "Run the whole stack on this machine.",
+    "keys": "Create, list and revoke API keys.",
+    "workspace": "Manage a workspace's settings.",
+}
+
+
+class LazyGroup(click.Group):
+    """A group whose commands are looked up in COMMANDS."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"spanloom.cli.{cmd_name}"), cmd_name)
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+
+@click.group(cls=LazyGroup)
+@click.version_option(package_name="spanloom")
+def main() -> None:
+    """LLM observability and evals in your own AWS account."""
