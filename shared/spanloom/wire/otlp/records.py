@@ -1,0 +1,52 @@
+"""An export request once decoded: the same whether it came as protobuf or as JSON."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from spanloom.domain.jsontext import Json
+from spanloom.domain.patches import LogEntry
+
+Attributes: TypeAlias = dict[str, Json]
+
+
+@dataclass(slots=True)
+class Link:
+    trace_id: str
+    span_id: str
+    attributes: Attributes
+
+
+@dataclass(slots=True, kw_only=True)
+class SpanRecord:
+    """Ids are lower-case hex if they could be read, and unchecked. An absent time is 0."""
+
+    trace_id: str
+    span_id: str
+    parent_id: str
+    trace_state: str
+    name: str
+    kind: int
+    start: int
+    end: int
+    status_code: int
+    status_message: str
+    attributes: Attributes
+    events: list[LogEntry]
+    links: list[Link]
+
+
+@dataclass(slots=True, kw_only=True)
+class Origin:
+    """The process (resource) and the library (scope) that made some records."""
+
+    resource: Attributes
+    scope_name: str
+    scope_version: str
+    scope_attributes: Attributes
+
+
+SpanGroup: TypeAlias = tuple[Origin, list[SpanRecord]]
+
+SPAN_KINDS = ("unspecified", "internal", "server", "client", "producer", "consumer")
+STATUS_CODES = ("unset", "ok", "error")
+"""Both are indexed by the protocol's number."""
