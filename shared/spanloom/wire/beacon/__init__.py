@@ -1,0 +1,1 @@
+"""The Beacon format, into and out of the domain model."""

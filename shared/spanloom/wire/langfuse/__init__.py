@@ -1,0 +1,1 @@
+"""The Langfuse format, into and out of the domain model."""
