@@ -67,6 +67,7 @@ class Emulator:
         _wrap(apigateway_v1, "_media_type_matches", _media_type_matches)
         _wrap(apigateway_v1, "_build_lambda_event_v1", _build_rest_event)
         _wrap(apigateway_v1, "_call_lambda_raw", _call_from_gateway)
+        _wrap(apigateway_v1, "_invoke_lambda_proxy_v1", _invoke_integration)
         for kind, create in (("S3::Bucket", _create_bucket), ("KMS::Key", self._create_key)):
             provisioner = provisioners._RESOURCE_HANDLERS[f"AWS::{kind}"]
             provisioner["create"] = partial(create, provisioner["create"])
@@ -136,13 +137,9 @@ class Emulator:
     def _restore(self) -> None:
         for name, table in dynamodb._tables.items():
             for item in self._saved.get("tables", {}).pop(name, []):
-                key = (
-                    dynamodb._extract_key_val(item.get(table[k])) for k in ("pk_name", "sk_name")
-                )
-                partition, sort = key
-                dynamodb._set_item(
-                    table, partition, sort if table["sk_name"] else "__no_sort__", item
-                )
+                partition = dynamodb._extract_key_val(item[table["pk_name"]])
+                sort = dynamodb._extract_key_val(item.get(table["sk_name"])) or "__no_sort__"
+                dynamodb._set_item(table, partition, sort, item)
         for stream in self.streams:
             stream.offer(self._saved.get("streams", {}).pop(stream.name, []))
         for queue in sqs._queues.values():
@@ -238,8 +235,16 @@ def _build_rest_event(build: Callable[..., dict[str, Any]], *args: Any, **kwargs
     return event
 
 
+async def _invoke_integration(invoke: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+    """A failed function gets the template's DEFAULT_5XX reply, status included."""
+    reply = await invoke(*args, **kwargs)
+    if isinstance(reply, apigateway_v1._GatewayError):
+        return apigateway_v1._gw_error("DEFAULT_5XX", reply.message)
+    return reply
+
+
 async def _call_from_gateway(call: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
-    """Answer for a failed function as the gateway does: 413, or the template's reply for 5xx."""
+    """Make an oversized event a 413, and any other failure an error of the gateway's own."""
     result, error = await call(*args, **kwargs)
     if result is None or not result.get("error"):
         return result, error

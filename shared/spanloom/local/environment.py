@@ -12,8 +12,8 @@ def confine_to_emulator(aws_url: str) -> None:
             del os.environ[name]
     os.environ.update(
         AWS_ENDPOINT_URL=aws_url,
-        AWS_ACCESS_KEY_ID="local",
-        AWS_SECRET_ACCESS_KEY="local",  # the emulator takes any key
+        AWS_ACCESS_KEY_ID="test",
+        AWS_SECRET_ACCESS_KEY="test",
         AWS_REGION=REGION,
         AWS_DEFAULT_REGION=REGION,
         AWS_EC2_METADATA_DISABLED="true",

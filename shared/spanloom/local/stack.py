@@ -94,7 +94,8 @@ class _Stack:
             socket_path=apis.socket.emulator_path,
             lent_key=None if self._require_auth else keys.secret_key,
         )
-        workers = [asyncio.create_task(part.run()) for part in (autosave, *emulator.streams)]
+        workers = [asyncio.create_task(stream.run()) for stream in emulator.streams]
+        workers.append(asyncio.create_task(autosave.run()))
         public = asyncio.create_task(
             self._public.serve(LoopbackGuard(door, self._public.number), until=stop)
         )
