@@ -9,6 +9,7 @@ import boto3
 import yaml
 from botocore.config import Config
 
+from spanloom.cli.target import SETTING_OUTPUTS
 from spanloom.local.template import bundled_source, deployable_template
 
 PROBE = Path(__file__).parent / "probe"
@@ -43,7 +44,7 @@ def write_source(folder: Path, extra_routes: int = 0) -> Path:
         for name, value in shared["Environment"]["Variables"].items()
         if name.endswith(("TABLE_NAME", "BUCKET_NAME")) or name.startswith("WS_")
     }
-    outputs = {name: template["Outputs"][name] for name in ("ApiUrl", "WsUrl")}
+    outputs = {name: template["Outputs"][name] for name in ("ApiUrl", *SETTING_OUTPUTS.values())}
     shutil.copytree(PROBE, folder / "functions")
     (folder / "template.yaml").write_text(
         json.dumps(template | {"Resources": resources, "Outputs": outputs})

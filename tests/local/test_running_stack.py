@@ -4,12 +4,19 @@ import json
 import os
 import subprocess
 import sys
+from unittest.mock import patch
 from urllib.parse import quote, urlsplit
 
+import click
 import pytest
+from click.testing import CliRunner
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
+from spanloom.cli.target import target_options
+from spanloom.local.environment import confine_to_emulator
+from spanloom.settings import settings
+from spanloom.storage.aws import forget_clients
 from tests.local.probe_stack import aws, deliveries, put_probe, write_source
 from tests.support.stack import DevProcess, client, eventually
 
@@ -196,3 +203,39 @@ def test_a_port_or_folder_in_use_is_named(dev, tmp_path):
     busy_folder = spanloom("dev", "--port=0", f"--data-dir={dev.data_dir}")
     assert busy_folder.returncode == 1
     assert f"{os.path.realpath(dev.data_dir)} is in use" in busy_folder.stderr
+
+
+@pytest.fixture
+def aimed(dev):
+    """Runs a command that takes a target, with the emulator standing in for AWS."""
+
+    @click.command()
+    @target_options
+    def show(target):
+        click.echo(f"{target.url} {settings().table_name}")
+
+    with patch.dict(os.environ), patch("boto3.DEFAULT_SESSION", None):
+        confine_to_emulator(dev.running["aws_url"])
+        yield lambda *arguments: CliRunner().invoke(show, arguments)
+    settings.cache_clear()
+    forget_clients()
+
+
+def test_a_command_is_aimed_by_stack_name_or_data_folder(dev, aimed):
+    table = dev.running["environment"]["TABLE_NAME"]
+    assert aimed("--stack=spanloom").output.endswith(f"/prod {table}\n")
+    assert aimed(f"--data-dir={dev.data_dir}").output == f"{dev.url} {table}\n"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--stack=absent"], "Cannot read the stack 'absent'"),
+        (["--data-dir=absent"], "No local stack is running"),
+        (["--stack=spanloom", "--data-dir=absent"], "not both"),
+    ],
+)
+def test_a_wrong_target_is_explained(aimed, arguments, message):
+    result = aimed(*arguments)
+    assert result.exit_code != 0
+    assert message in result.output

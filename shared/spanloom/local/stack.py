@@ -52,9 +52,15 @@ def run(options: Options, on_ready: Callable[[Credentials], None]) -> None:
             format="%(asctime)s %(levelname)s %(name)s %(message)s",
         )
         logging.captureWarnings(True)
+        logging.getLogger("asyncio").addFilter(_is_not_cancellation)
         stack = _Stack(options)
         with closing(stack.host):
             asyncio.run(stack.serve(on_ready))
+
+
+def _is_not_cancellation(record: logging.LogRecord) -> bool:
+    """asyncio logs a traceback for each idle connection that a stop cuts."""
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
 
 
 class _Stack:
