@@ -56,13 +56,13 @@ $(BIN)/uv:
 	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt uv
 
 .venv/.installed: pyproject.toml constraints.txt | $(BIN)/uv
-	$(INSTALL) --python .venv --constraint constraints.txt --editable '.[dev]'
+	$(INSTALL) --python .venv --compile-bytecode --constraint constraints.txt --editable '.[dev]'
 	@touch $@
 
 # The SAM CLI pins libraries that the emulator pins differently.
 .venvs/sam/.installed: tests/deploy/sam-cli.txt | $(BIN)/uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(@D)
-	$(INSTALL) --python $(@D) --requirement $<
+	$(INSTALL) --python $(@D) --compile-bytecode --requirement $<
 	@touch $@
 
 # The emulator runs functions on its own interpreter, so that one is Lambda's version and holds
@@ -73,5 +73,5 @@ LAMBDA_PYTHON ?= $(shell python3.13 -c 'import sys; print(sys.executable)' 2>/de
 .venvs/emulator/.installed: constraints.txt | $(BIN)/uv
 	@test -n "$(LAMBDA_PYTHON)" || { echo "Python 3.13 not found. Set LAMBDA_PYTHON."; exit 1; }
 	"$(LAMBDA_PYTHON)" -m venv --clear $(@D)
-	$(INSTALL) --python $(@D) --constraint constraints.txt ministack aws-sam-translator
+	$(INSTALL) --python $(@D) --compile-bytecode --constraint constraints.txt ministack aws-sam-translator
 	@touch $@

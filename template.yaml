@@ -51,12 +51,23 @@ Resources:
       BinaryMediaTypes: ["*/*"] # gzip and protobuf bodies reach the handlers untouched
       GatewayResponses:
         # A throttled function is a gateway 500, on which OTLP exporters drop their batch.
+        # Its causes are named too, so that none keeps a status of its own.
         DEFAULT_5XX:
           StatusCode: 503
-          ResponseParameters:
-            Headers: {Retry-After: "'1'"}
-          ResponseTemplates:
-            application/json: '{"detail": "Temporarily unavailable. Retry shortly."}'
+          ResponseParameters: {Headers: {Retry-After: "'1'"}}
+          ResponseTemplates: {application/json: '{"detail": "Unavailable. Retry shortly."}'}
+        API_CONFIGURATION_ERROR:
+          StatusCode: 503
+          ResponseParameters: {Headers: {Retry-After: "'1'"}}
+          ResponseTemplates: {application/json: '{"detail": "Unavailable. Retry shortly."}'}
+        INTEGRATION_FAILURE:
+          StatusCode: 503
+          ResponseParameters: {Headers: {Retry-After: "'1'"}}
+          ResponseTemplates: {application/json: '{"detail": "Unavailable. Retry shortly."}'}
+        INTEGRATION_TIMEOUT:
+          StatusCode: 503
+          ResponseParameters: {Headers: {Retry-After: "'1'"}}
+          ResponseTemplates: {application/json: '{"detail": "Unavailable. Retry shortly."}'}
         # This is the gateway's name for a method and path that it does not know.
         MISSING_AUTHENTICATION_TOKEN:
           StatusCode: 404
@@ -402,6 +413,7 @@ Resources:
               - Effect: Allow
                 Action:
                   - dynamodb:BatchGetItem
+                  - dynamodb:ConditionCheckItem
                   - dynamodb:PutItem
                   - dynamodb:Query
                   - dynamodb:UpdateItem
@@ -436,6 +448,9 @@ Resources:
               - Effect: Allow
                 Action: s3:GetObject
                 Resource: !Sub ${Bucket.Arn}/traces/*
+              - Effect: Allow
+                Action: s3:ListBucket # without it a missing object is a 403, not a 404
+                Resource: !GetAtt Bucket.Arn
 
   # The socket's routes: check a key, keep the connection's record, answer it.
   SocketRole:
@@ -456,6 +471,7 @@ Resources:
                 Resource: !GetAtt Table.Arn
               - Effect: Allow
                 Action:
+                  - dynamodb:BatchWriteItem
                   - dynamodb:DeleteItem
                   - dynamodb:GetItem
                   - dynamodb:PutItem
@@ -502,6 +518,7 @@ Resources:
                 Resource: !Sub ${Table.Arn}/index/*
               - Effect: Allow
                 Action:
+                  - dynamodb:BatchWriteItem
                   - dynamodb:DeleteItem
                   - dynamodb:GetItem
                   - dynamodb:PutItem
@@ -509,14 +526,19 @@ Resources:
                   - dynamodb:UpdateItem
                 Resource: !GetAtt StateTable.Arn
               - Effect: Allow
-                Action: s3:GetObject
+                Action: [s3:DeleteObject, s3:GetObject]
                 Resource: !Sub ${Bucket.Arn}/traces/*
               - Effect: Allow
                 Action: sqs:SendMessage
                 Resource: !GetAtt FailedRecords.Arn
               - Effect: Allow
                 Action: execute-api:ManageConnections
-                Resource: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Socket}/live/POST/@connections/*
+                Resource:
+                  - !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Socket}/live/POST/@connections/*
+                  - !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Socket}/live/DELETE/@connections/*
+              - Effect: Allow
+                Action: s3:ListBucket # without it a missing object is a 403, not a 404
+                Resource: !GetAtt Bucket.Arn
 
 Outputs:
   ApiUrl:

@@ -49,7 +49,12 @@ def test_reading_roles_cannot_change_stored_data(role):
 
 
 def test_ingestion_cannot_delete():
-    appends = {"dynamodb:PutItem", "dynamodb:UpdateItem", "s3:PutObject"}
+    appends = {
+        "dynamodb:ConditionCheckItem",
+        "dynamodb:PutItem",
+        "dynamodb:UpdateItem",
+        "s3:PutObject",
+    }
     assert on_stored_data("IngestRole") - READS == appends
 
 

@@ -86,9 +86,13 @@ def test_the_stack_fits_cloudformations_limits():
     assert len(json.dumps(transformed())) <= 1_000_000
 
 
-def test_gateway_faults_tell_clients_to_retry():
+@pytest.mark.parametrize(
+    "fault",
+    ["DEFAULT_5XX", "API_CONFIGURATION_ERROR", "INTEGRATION_FAILURE", "INTEGRATION_TIMEOUT"],
+)
+def test_gateway_faults_tell_clients_to_retry(fault):
     body = of_type("AWS::ApiGateway::RestApi", transformed())["Api"]["Body"]
-    response = body["x-amazon-apigateway-gateway-responses"]["DEFAULT_5XX"]
+    response = body["x-amazon-apigateway-gateway-responses"][fault]
     assert response["statusCode"] == "503"
     assert "gatewayresponse.header.Retry-After" in response["responseParameters"]
 
