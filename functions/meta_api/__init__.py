@@ -1,0 +1,1 @@
+"""Routes about the service itself: its health, its description, and tokens."""
