@@ -1,34 +1,20 @@
-"""The messages of OTLP/HTTP, in their JSON encoding."""
+"""The replies of OTLP/HTTP, in their JSON encoding."""
 
-from typing import Any
+from pydantic import Field
 
-from pydantic import BaseModel, ConfigDict, Field
-from pydantic.alias_generators import to_camel
-
-
-class _Message(BaseModel):
-    model_config = ConfigDict(alias_generator=to_camel, populate_by_name=True)
+from spanloom.schemas.base import Schema
 
 
-class ExportTraceServiceRequest(_Message):
-    """Spans as the OpenTelemetry protocol defines them, in protobuf or in JSON."""
+class ExportTracePartialSuccess(Schema):
+    """`rejectedSpans` is a count, which OTLP writes as a string like every 64-bit integer."""
 
-    resource_spans: list[dict[str, Any]] = Field(default_factory=list)
-
-
-class ExportTracePartialSuccess(_Message):
-    rejected_spans: str = Field(description="A count; OTLP writes 64-bit integers as strings.")
-    error_message: str
+    rejected_spans: str = Field(serialization_alias="rejectedSpans")
+    error_message: str = Field(serialization_alias="errorMessage")
 
 
-class ExportTraceServiceResponse(_Message):
+class ExportTraceServiceResponse(Schema):
     """Empty when every span was stored."""
 
-    partial_success: ExportTracePartialSuccess | None = None
-
-
-class Status(_Message):
-    """The body of an error: a google.rpc.Status."""
-
-    code: int
-    message: str
+    partial_success: ExportTracePartialSuccess | None = Field(
+        default=None, serialization_alias="partialSuccess", exclude_if=lambda value: value is None
+    )

@@ -7,7 +7,7 @@ import pytest
 from spanloom.domain import jsontext, times
 from spanloom.domain.fold import fold
 from spanloom.domain.usage import Cost, Usage
-from spanloom.wire.otlp import from_json, from_protobuf, gen_ai, langfuse, openinference
+from spanloom.wire.otlp import gen_ai, json_encoding, langfuse, openinference, protobuf_encoding
 from spanloom.wire.otlp.traces import to_export
 from tests.support import captures
 from tests.support.otlp import request, span
@@ -16,7 +16,7 @@ CALL = {"type": "function", "id": "c1", "function": {"name": "look", "arguments"
 
 
 def trace_of(attributes, **origin):
-    return fold(to_export(from_json.read_spans(request(span(attributes), **origin))).deliveries)
+    return fold(to_export(json_encoding.read_spans(request(span(attributes), **origin))).deliveries)
 
 
 def span_of(attributes, **origin):
@@ -26,7 +26,11 @@ def span_of(attributes, **origin):
 def captured(name):
     body = captures.load(name).plain_body
     is_json = body.startswith(b"{")
-    groups = from_json.read_spans(json.loads(body)) if is_json else from_protobuf.read_spans(body)
+    groups = (
+        json_encoding.read_spans(json.loads(body))
+        if is_json
+        else protobuf_encoding.read_spans(body)
+    )
     return fold(to_export(groups).deliveries)
 
 

@@ -11,14 +11,14 @@ from opentelemetry.proto.trace.v1.trace_pb2 import TracesData
 from spanloom.domain.errors import InvalidError, TooLargeError
 from spanloom.domain.fold import fold
 from spanloom.domain.patches import LogEntry, Rank
-from spanloom.wire.otlp import from_json, from_protobuf
+from spanloom.wire.otlp import json_encoding, protobuf_encoding
 from spanloom.wire.otlp.traces import to_export
 from tests.support import captures
 from tests.support.otlp import END, SPAN_ID, START, TRACE_ID, as_protobuf, pairs, request, span
 
 
 def export_of(document):
-    return to_export(from_json.read_spans(document))
+    return to_export(json_encoding.read_spans(document))
 
 
 def patch_of(record, **origin):
@@ -31,7 +31,7 @@ def patch_of(record, **origin):
 def test_a_generic_printers_json_reads_as_the_protobuf_does(name, snake_case):
     body = captures.load(name).plain_body
     printed = MessageToDict(TracesData.FromString(body), preserving_proto_field_name=snake_case)
-    expected = to_export(from_protobuf.read_spans(body))
+    expected = to_export(protobuf_encoding.read_spans(body))
     assert len(expected.deliveries[0].spans) >= 5
     assert export_of(printed) == expected
 
@@ -49,7 +49,7 @@ def test_everything_about_a_span_is_kept_in_both_encodings():
     )
     document = request(record, resource={"service.name": "shop"}, scope={"name": "lib"})
     export = export_of(document)
-    assert export == to_export(from_protobuf.read_spans(as_protobuf(document)))
+    assert export == to_export(protobuf_encoding.read_spans(as_protobuf(document)))
     (patch,) = export.deliveries[0].spans
     assert (patch.parent_id, patch.start, patch.end) == ("ab" * 8, START, END)
     assert patch.logs == [LogEntry("retry", START, attributes={"try": 2})]

@@ -3,6 +3,7 @@
 from spanloom.domain.jsontext import Json, parse_structure
 from spanloom.domain.patches import Kind
 from spanloom.domain.usage import Cost
+from spanloom.wire.langfuse.usage import read_amount
 from spanloom.wire.otlp import values
 from spanloom.wire.otlp.flattened import rebuild
 from spanloom.wire.otlp.reading import Fields, Reading, kind_among
@@ -60,10 +61,7 @@ def read(reading: Reading) -> None:
     reading.fill(span, _SPAN)
     reading.fill(reading.trace, _TRACE)
     reading.fill_usage(_USAGE)
-    if (
-        span.cost is None
-        and (total := reading.take("gen_ai.usage.cost", values.dollars)) is not None
-    ):
+    if span.cost is None and (total := reading.take("gen_ai.usage.cost", read_amount)) is not None:
         span.cost = Cost(total=total)
     if span.model_parameters is None:
         span.model_parameters = reading.take_under("gen_ai.request.") or None

@@ -3,6 +3,7 @@
 from spanloom.domain.jsontext import Json, parse_structure
 from spanloom.domain.patches import Kind
 from spanloom.domain.usage import Cost
+from spanloom.wire.langfuse.usage import read_amount
 from spanloom.wire.otlp import values
 from spanloom.wire.otlp.flattened import rebuild, unwrap
 from spanloom.wire.otlp.reading import Fields, Reading, kind_among
@@ -46,7 +47,7 @@ def read(reading: Reading) -> None:
     reading.fill(reading.trace, _TRACE)
     reading.fill_usage(_USAGE)
     if span.cost is None and not reading.attributes.keys().isdisjoint(_COSTS):
-        cost_in, cost_out, total = (reading.take(key, values.dollars) for key in _COSTS)
+        cost_in, cost_out, total = (reading.take(key, read_amount) for key in _COSTS)
         if (cost_in, cost_out, total) != (None, None, None):
             span.cost = Cost(cost_in, cost_out, total)
     if span.input is None:

@@ -7,6 +7,7 @@ from operator import attrgetter
 from spanloom.domain import jsontext, times
 from spanloom.domain.errors import TooLargeError
 from spanloom.domain.patches import Delivery, Rank, SpanPatch, TracePatch
+from spanloom.schemas.otlp import ExportTracePartialSuccess, ExportTraceServiceResponse
 from spanloom.wire.otlp import gen_ai, langfuse, openinference, values
 from spanloom.wire.otlp.reading import Fields, Reading
 from spanloom.wire.otlp.records import (
@@ -21,6 +22,7 @@ from spanloom.wire.otlp.records import (
 MAX_REPEATED_BYTES = 64 * 2**20
 """Each span keeps its resource and scope, so a small request could otherwise grow without bound."""
 
+_REASONS_SHOWN = 5
 _TRACE_ID = re.compile(r"(?!0{32})[0-9a-f]{32}")
 _SPAN_ID = re.compile(r"(?!0{16})[0-9a-f]{16}")
 _OK, _ERROR = STATUS_CODES.index("ok"), STATUS_CODES.index("error")
@@ -41,6 +43,15 @@ class Export:
 
     deliveries: list[Delivery]
     rejections: list[str]
+
+    def response(self) -> ExportTraceServiceResponse:
+        if not self.rejections:
+            return ExportTraceServiceResponse()
+        count, message = len(self.rejections), "; ".join(self.rejections[:_REASONS_SHOWN])
+        if count > _REASONS_SHOWN:
+            message += f"; and {count - _REASONS_SHOWN} more"
+        partial = ExportTracePartialSuccess(rejected_spans=str(count), error_message=message)
+        return ExportTraceServiceResponse(partial_success=partial)
 
 
 def to_export(groups: list[SpanGroup]) -> Export:

@@ -1,7 +1,7 @@
 """Lenient readers of attribute values. Each gives None for a value that it cannot use."""
 
 from spanloom.domain.jsontext import Json, parse_structure
-from spanloom.domain.usage import MAX_COST, MAX_TOKENS
+from spanloom.domain.usage import MAX_TOKENS
 
 
 def text(value: Json) -> str | None:
@@ -17,12 +17,6 @@ def whole(value: Json, limit: int = MAX_TOKENS) -> int | None:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     return value if type(value) is int and 0 <= value <= limit else None
-
-
-def dollars(value: Json) -> float | None:
-    if isinstance(value, str):
-        value = _float(value)
-    return float(value) if type(value) in (int, float) and 0 <= value <= MAX_COST else None
 
 
 def flag(value: Json) -> bool | None:

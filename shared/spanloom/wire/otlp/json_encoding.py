@@ -8,7 +8,7 @@ import re
 from typing import TypeAlias
 
 from spanloom.domain.errors import InvalidError
-from spanloom.domain.jsontext import MAX_DEPTH, Json, too_deep
+from spanloom.domain.jsontext import Json
 from spanloom.domain.patches import LogEntry
 from spanloom.wire.otlp import values
 from spanloom.wire.otlp.records import (
@@ -28,6 +28,7 @@ _BASE64_ID = re.compile(r"[\w+/-]{11}=|[\w+/-]{22}==", re.ASCII)
 
 
 def read_spans(document: Json) -> list[SpanGroup]:
+    """The caller has bounded how deep the document nests, and how many values it holds."""
     if not isinstance(document, dict):
         raise InvalidError("The body must be a JSON object with `resourceSpans`.")
     groups = []
@@ -82,41 +83,33 @@ def _link(link: _Message) -> Link:
     )
 
 
-def _attributes(owner: _Message, name: str = "attributes", depth: int = 0) -> Attributes:
+def _attributes(owner: _Message, name: str = "attributes") -> Attributes:
     attributes = {}
     for pair in _messages(owner, name):
         key, value = pair.get("key"), pair.get("value")
         text = value.get("stringValue") if type(value) is dict else None
         attributes[key if type(key) is str else _text(key)] = (
-            text if type(text) is str else _value(value, depth)
+            text if type(text) is str else _value(value)
         )
     return attributes
 
 
-def _value(value: Json, depth: int) -> Json:
+def _value(value: Json) -> Json:
     """An AnyValue. What is not one is kept as it was sent."""
-    if depth >= MAX_DEPTH:
-        raise _too_deep()
     if isinstance(value, dict) and len(value) <= 1:
         field, inner = next(iter(value.items()), ("", None))
         match field.removesuffix("Value").removesuffix("_value"):
             case "array" if isinstance(inner, dict):
-                return [_value(item, depth + 1) for item in _list(inner, "values")]
+                return [_value(item) for item in _list(inner, "values")]
             case "kvlist" if isinstance(inner, dict):
-                return _attributes(inner, "values", depth + 1)
+                return _attributes(inner, "values")
             case "int" if isinstance(inner, str):
                 return _number(int, inner)
             case "double" if isinstance(inner, str):
                 return _number(float, inner)
             case "" | "string" | "bool" | "int" | "double" | "bytes":
-                value = inner
-    if isinstance(value, dict | list) and too_deep(value, MAX_DEPTH - depth):
-        raise _too_deep()
+                return inner
     return value
-
-
-def _too_deep() -> InvalidError:
-    return InvalidError(f"An attribute's value is nested more than {MAX_DEPTH} levels deep.")
 
 
 def _number(kind: type[int | float], text: str) -> Json:

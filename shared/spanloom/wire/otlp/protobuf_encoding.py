@@ -1,27 +1,33 @@
-"""Decoding OTLP's binary encoding."""
+"""OTLP's binary encoding."""
 
 import base64
 from collections.abc import Iterable
+from itertools import accumulate, chain
 
 from google.protobuf.message import DecodeError
+from opentelemetry.proto.collector.trace.v1 import trace_service_pb2 as service
 from opentelemetry.proto.common.v1.common_pb2 import AnyValue, InstrumentationScope, KeyValue
-from opentelemetry.proto.trace.v1.trace_pb2 import Span, TracesData
+from opentelemetry.proto.trace.v1.trace_pb2 import Span
 
-from spanloom.domain.errors import InvalidError
+from spanloom.domain.errors import InvalidError, TooLargeError
 from spanloom.domain.jsontext import Json
 from spanloom.domain.patches import LogEntry
+from spanloom.schemas.otlp import ExportTraceServiceResponse
 from spanloom.wire.otlp.records import Attributes, Link, Origin, SpanGroup, SpanRecord
+
+MAX_RECORDS = 200_000
+"""Scopes, spans, events and links: two bytes can spell one, so the body's size is no guard."""
 
 
 def read_spans(body: bytes) -> list[SpanGroup]:
     try:
-        # The protocol keeps this message identical to ExportTraceServiceRequest.
-        request = TracesData.FromString(body)
+        request = service.ExportTraceServiceRequest.FromString(body)
     except DecodeError as error:
         raise InvalidError(
             "The body is not a protobuf ExportTraceServiceRequest with UTF-8 strings and "
             f"messages nested at most 100 deep: {error}"
         ) from None
+    _check_size(request)
     groups = []
     for process in request.resource_spans:
         resource = _attributes(process.resource.attributes)
@@ -30,6 +36,27 @@ def read_spans(body: bytes) -> list[SpanGroup]:
             for library in process.scope_spans
         ]
     return groups
+
+
+def write_response(response: ExportTraceServiceResponse) -> bytes:
+    message = service.ExportTraceServiceResponse()
+    if partial := response.partial_success:
+        message.partial_success.rejected_spans = int(partial.rejected_spans)
+        message.partial_success.error_message = partial.error_message
+    return message.SerializeToString()
+
+
+def _check_size(request: service.ExportTraceServiceRequest) -> None:
+    counts = (
+        count
+        for process in request.resource_spans
+        for library in process.scope_spans
+        for count in chain([1], (1 + len(span.events) + len(span.links) for span in library.spans))
+    )
+    if any(total > MAX_RECORDS for total in accumulate(counts)):
+        raise TooLargeError(
+            f"The body holds more than {MAX_RECORDS:,} scopes, spans, events and links."
+        )
 
 
 def _origin(resource: Attributes, scope: InstrumentationScope) -> Origin:

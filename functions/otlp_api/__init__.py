@@ -1,0 +1,1 @@
+"""OTLP/HTTP: what OpenTelemetry exporters call."""
