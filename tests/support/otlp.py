@@ -1,7 +1,7 @@
 """OTLP requests built from plain values."""
 
 import base64
-import copy
+import json
 
 from google.protobuf.json_format import ParseDict
 from opentelemetry.proto.collector.trace.v1.trace_service_pb2 import ExportTraceServiceRequest
@@ -53,7 +53,7 @@ def request(*spans, resource=None, scope=None):
 
 
 def as_protobuf(document):
-    document = copy.deepcopy(document)
+    document = json.loads(json.dumps(document))  # unlike deepcopy, this parts a repeated span
     for each in document["resourceSpans"][0]["scopeSpans"][0]["spans"]:
         for holder in (each, *each.get("links", ())):
             for key in holder.keys() & {"traceId", "spanId", "parentSpanId"}:
