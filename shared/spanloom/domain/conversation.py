@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterator
 from typing import Literal, TypeAlias
 
-from spanloom.domain.jsontext import Json, parse_structure
-from spanloom.domain.messages import Message, is_block, is_message, read_content, read_message
+from spanloom.domain.jsontext import Json, as_text, parse_structure
+from spanloom.domain.messages import Message, is_block, is_message, read_message
 from spanloom.domain.patches import LogEntry
 from spanloom.domain.traces import Span
 
@@ -46,7 +46,7 @@ def read_messages(value: Json, side: Side) -> list[Message]:
     """A value that is no conversation is one message, from the user or the assistant."""
     items = _find(parse_structure(value), side)
     if items is None:
-        return read_content(value, _SPEAKER[side])
+        return [] if value is None or value == "" else [Message(_SPEAKER[side], as_text(value))]
     return [message for item in items for message in read_message(item, _SPEAKER[side])]
 
 
@@ -90,12 +90,12 @@ def _find(value: Json, side: Side, wrapping: int = 0) -> list[Json] | None:
 
 def _find_in_list(values: list[Json], side: Side, wrapping: int) -> list[Json] | None:
     ends = (values[0], values[-1])
-    if all(map(is_block, ends)) and not any("role" in end for end in ends):
-        is_reply = any(map(is_message, values[1:-1])) and side == "output"
-        if not is_reply or all(map(is_block, values)):
-            return [{"role": _SPEAKER[side], "content": values}]
+    if side == "output" and all(is_block(value) and "role" not in value for value in values):
+        return [{"role": "assistant", "content": values}]
     if any(map(is_message, ends)):
         return [value for value in values if is_message(value) or isinstance(value, str)]
+    if all(map(is_block, ends)):
+        return [{"role": _SPEAKER[side], "content": values}]
     if side == "output" and (choices := [_choice(value) for value in values[:128]])[0]:
         return list(filter(None, choices))
     return _find(values[0], side, wrapping + 1) if isinstance(values[0], list) else None

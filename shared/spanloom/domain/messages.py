@@ -62,10 +62,10 @@ def is_message(value: Json) -> bool:
 def read_message(value: Json, role: str) -> list[Message]:
     """The message after any tool results that it held. `role` serves if it names none."""
     if not isinstance(value, dict):
-        return read_content(value, role)
+        return _read_content(value, role)
     kind = value.get("type")
     if "role" not in value and (kind in _CALLS or kind in _RESULTS or kind in _THOUGHTS):
-        return read_content([value], "assistant")
+        return _read_content([value], "assistant")
     named, body = _unwrap(value)
     message = Message(
         role=named or role,
@@ -79,7 +79,7 @@ def read_message(value: Json, role: str) -> list[Message]:
     return results if results and _is_empty(message) else [*results, message]
 
 
-def read_content(content: Json, role: str) -> list[Message]:
+def _read_content(content: Json, role: str) -> list[Message]:
     """The same for bare content: text, a list of blocks, or any other value as its JSON."""
     message = Message(role)
     results = _fill(message, content)
