@@ -86,3 +86,6 @@ def _apply_gateway_responses(emulator: Emulator, api_id: str) -> None:
     gateway = emulator.client("apigateway")
     for kind, response in body["x-amazon-apigateway-gateway-responses"].items():
         gateway.put_gateway_response(restApiId=api_id, responseType=kind, **response)
+    gateway.create_deployment(
+        restApiId=api_id, stageName=of_type("AWS::Serverless::Api")["Api"]["StageName"]
+    )
