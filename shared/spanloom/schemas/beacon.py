@@ -2,15 +2,18 @@
 
 from typing import Any, Literal
 
-from pydantic import AliasChoices, BaseModel, ConfigDict, Field, SkipValidation
+from pydantic import AliasChoices, ConfigDict, Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
 
 from spanloom.domain.patches import Source, Status
-from spanloom.schemas.fields import Id, OptionalId, QueryTime, UnixTime
+from spanloom.schemas.base import Batch, Id, Omittable, Schema
+from spanloom.schemas.errors import BeaconProblem
+from spanloom.schemas.fields import OptionalId, QueryInstant, UnixInstant
 
 MAX_PAGE = 1000
 
 
-class SentSpan(BaseModel):
+class SentSpan(Schema):
     """A span as it stands. Sending it again updates it. Other fields are kept too."""
 
     model_config = ConfigDict(strict=True)
@@ -22,32 +25,34 @@ class SentSpan(BaseModel):
     name: str
     status: Status | None = None
     error_message: str | None = None
-    start_time: UnixTime
-    end_time: UnixTime | None = None
+    start_time: UnixInstant
+    end_time: UnixInstant | None = None
     attributes: dict[str, Any] | None = None
+    extra: SkipJsonSchema[dict[str, Any]] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_extra(cls, raw: Any) -> Any:
+        """Pydantic's own `extra="allow"` fails on a key that holds a lone surrogate."""
+        if not isinstance(raw, dict):
+            return raw
+        known = cls.model_fields.keys() - {"extra"}
+        return raw | {"extra": {name: raw[name] for name in raw if name not in known}}
 
 
-class SpanBatch(BaseModel):
+class SpanBatch(Schema):
     """Each span is checked on its own, so that a bad one does not cost the others."""
 
-    spans: list[SkipValidation[SentSpan]]
+    spans: Batch[SentSpan]
 
 
-class SpanFault(BaseModel):
-    loc: list[str | int]
-    msg: str
-    type: str
-
-
-class SpanReceipt(BaseModel):
+class SpanReceipt(Schema):
     accepted: int
     rejected: int
-    errors: list[SpanFault] | None = Field(
-        None, description="Why spans were rejected.", exclude_if=lambda errors: not errors
-    )
+    errors: Omittable[list[BeaconProblem]] = None
 
 
-class SpanView(BaseModel):
+class SpanView(Schema):
     span_id: str
     trace_id: str
     parent_span_id: str | None
@@ -67,7 +72,7 @@ class SpanView(BaseModel):
     )
 
 
-class TraceRow(BaseModel):
+class TraceRow(Schema):
     trace_id: str
     name: str
     start_time: float
@@ -93,7 +98,7 @@ class TraceView(TraceRow):
     spans: list[SpanView]
 
 
-class TraceList(BaseModel):
+class TraceList(Schema):
     traces: list[TraceRow]
     total: int
     total_is_lower_bound: bool = Field(
@@ -104,17 +109,17 @@ class TraceList(BaseModel):
     next_cursor: str | None
 
 
-class TraceQuery(BaseModel):
+class TraceQuery(Schema):
     limit: int = Field(50, ge=1, le=MAX_PAGE)
     offset: int = Field(0, ge=0)
     cursor: str | None = Field(None, description="The `next_cursor` of the page before.")
     status: Status | None = None
-    since: QueryTime | None = Field(
+    since: QueryInstant | None = Field(
         None,
         validation_alias=AliasChoices("since", "from", "start_time"),
         description="Traces that start at or after this time: Unix seconds or ISO 8601.",
     )
-    until: QueryTime | None = Field(
+    until: QueryInstant | None = Field(
         None,
         validation_alias=AliasChoices("until", "to", "end_time"),
         description="Traces that start before this time.",
@@ -127,11 +132,11 @@ class TraceQuery(BaseModel):
     environment: list[str] = Field(default_factory=list, description="Repeat it to allow several.")
 
 
-class SpanQuery(BaseModel):
+class SpanQuery(Schema):
     trace_id: OptionalId = Field(None, description="Without it, the newest span with this id.")
 
 
-class NodeData(BaseModel):
+class NodeData(Schema):
     span_id: str
     span_type: str
     name: str
@@ -140,25 +145,25 @@ class NodeData(BaseModel):
     cost_usd: float | None
 
 
-class Position(BaseModel):
+class Position(Schema):
     x: int = 0
     y: int = 0
 
 
-class Node(BaseModel):
+class Node(Schema):
     id: str
     type: Literal["spanNode"] = "spanNode"
     data: NodeData
     position: Position
 
 
-class Edge(BaseModel):
+class Edge(Schema):
     id: str
     source: str
     target: str
 
 
-class Graph(BaseModel):
+class Graph(Schema):
     """Always a forest: no edge leads to a missing span, or closes a cycle."""
 
     nodes: list[Node]

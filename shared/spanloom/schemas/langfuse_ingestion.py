@@ -3,20 +3,13 @@
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    ConfigDict,
-    Field,
-    PlainValidator,
-    SkipValidation,
-)
-from pydantic.alias_generators import to_camel
+from pydantic import AfterValidator, ConfigDict, Field, PlainValidator
 from pydantic_core import PydanticKnownError
 
 from spanloom.domain.patches import Level
 from spanloom.domain.usage import MAX_COST, MAX_TOKENS
-from spanloom.schemas.fields import Id, IsoTime, OptionalId, length
+from spanloom.schemas.base import Batch, CamelSchema, Id, IsoInstant, Length, Schema
+from spanloom.schemas.fields import OptionalId
 
 MAX_BATCH_BYTES = 3_500_000
 MAX_NAME = 1000
@@ -69,7 +62,7 @@ def _number(value: Any, most: float) -> Any:
         raise PydanticKnownError("float_type")
     if value < 0:
         raise PydanticKnownError("greater_than_equal", {"ge": 0})
-    if not value <= most:
+    if not value <= most:  # NaN too.
         raise PydanticKnownError("less_than_equal", {"le": most})
     return value
 
@@ -93,30 +86,30 @@ def _prompt_version(value: Any) -> Any:
     return value
 
 
-Environment = Annotated[str, length(1, MAX_ENVIRONMENT), AfterValidator(_environment)]
+Environment = Annotated[str, Length(1, MAX_ENVIRONMENT), AfterValidator(_environment)]
 Count = Annotated[int, PlainValidator(_count, json_schema_input_type=int)]
 Amount = Annotated[
     float, PlainValidator(lambda value: _number(value, MAX_COST), json_schema_input_type=float)
 ]
 
 
-class _Sent(BaseModel):
-    model_config = ConfigDict(strict=True, alias_generator=to_camel, protected_namespaces=())
+class _Sent(CamelSchema):
+    model_config = ConfigDict(strict=True, protected_namespaces=())
 
 
 class Event(_Sent):
     """`id` makes a retry harmless; `body.id` names what the event creates or updates."""
 
     id: Id
-    timestamp: IsoTime
+    timestamp: IsoInstant
     type: EventType
     body: dict[str, Any]
 
 
-class IngestionBatch(BaseModel):
+class IngestionBatch(Schema):
     """Each event is checked on its own, so that a bad one does not cost the others."""
 
-    batch: list[SkipValidation[Event]]
+    batch: Batch[Event]
     metadata: Any = Field(None, description="For an SDK's own debugging; not kept.")
 
 
@@ -127,8 +120,8 @@ class _Body(_Sent):
 
 class TraceBody(_Body):
     id: Id
-    timestamp: IsoTime | None = None
-    name: Annotated[str, length(0, MAX_NAME)] | None = None
+    timestamp: IsoInstant | None = None
+    name: Annotated[str, Length(0, MAX_NAME)] | None = None
     user_id: str | None = None
     session_id: str | None = None
     input: Any = None
@@ -153,8 +146,6 @@ class UsageBody(_Sent):
     output_cost: Amount | None = None
     total_cost: Amount | None = None
 
-    model_config = ConfigDict(validate_by_name=True)
-
 
 class ObservationBody(_Body):
     id: Id
@@ -162,15 +153,15 @@ class ObservationBody(_Body):
     parent_observation_id: OptionalId = None
     type: ObservationType | None = None
     name: str | None = None
-    start_time: IsoTime | None = None
-    end_time: IsoTime | None = None
+    start_time: IsoInstant | None = None
+    end_time: IsoInstant | None = None
     input: Any = None
     output: Any = None
     level: Level | None = None
     status_message: str | None = None
     version: str | None = None
 
-    completion_start_time: IsoTime | None = None
+    completion_start_time: IsoInstant | None = None
     model: str | None = None
     model_parameters: dict[str, Any] | None = None
     usage: UsageBody | None = None
@@ -184,7 +175,7 @@ class ScoreBody(_Body):
     """A null `value` is how SDKs send NaN."""
 
     id: OptionalId = None
-    name: Annotated[str, length(1, MAX_NAME)]
+    name: Annotated[str, Length(1, MAX_NAME)]
     value: Any
     data_type: Literal["NUMERIC", "CATEGORICAL", "BOOLEAN", "TEXT", "CORRECTION"] | None = None
     source: Literal["API", "EVAL", "ANNOTATION"] | None = None
@@ -199,18 +190,18 @@ class LogBody(_Sent):
     log: Any
 
 
-class EventSuccess(BaseModel):
+class EventSuccess(Schema):
     id: str
     status: Literal[201] = 201
 
 
-class EventError(BaseModel):
+class EventError(Schema):
     id: str
     status: Literal[400] = 400
     message: str = "Invalid request data"
     error: str = Field(description="JSON text: a list of issues, each with a path and a message.")
 
 
-class IngestionReceipt(BaseModel):
+class IngestionReceipt(Schema):
     successes: list[EventSuccess]
     errors: list[EventError]

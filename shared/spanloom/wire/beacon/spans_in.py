@@ -1,74 +1,67 @@
 """Beacon spans as patches. Each is a snapshot, so the last to arrive has the last word."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-
-from pydantic import ValidationError
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
 from spanloom.domain.jsontext import Json, parse_structure
 from spanloom.domain.messages import call_to_openai, read_tool_calls
 from spanloom.domain.patches import Delivery, Rank, SpanPatch, TracePatch
 from spanloom.domain.usage import Cost, Usage
-from spanloom.schemas.beacon import SentSpan, SpanFault, SpanReceipt
+from spanloom.schemas.base import Problem, Rejected
+from spanloom.schemas.beacon import SentSpan, SpanReceipt
+from spanloom.schemas.errors import BeaconProblem
 from spanloom.wire.beacon.span_types import KINDS, SENT_AS
 from spanloom.wire.langfuse.usage import read_amount, read_count
 
-MAX_FAULTS = 100
+MAX_PROBLEMS = 100
 """How many reasons a reply gives, however many spans were rejected."""
 
 _INPUTS = ("llm.prompt", "tool.input", "agent.input", "chain.input", "shell.command", "input")
 _OUTPUTS = ("tool.output", "agent.output", "chain.output", "shell.stdout", "output")
 _PARAMETERS = ("temperature", "max_tokens", "top_p", "top_k", "stop", "seed")
 _TOKENS = ("input", "output", "total", "cache_read", "cache_write", "reasoning")
-_KNOWN = SentSpan.model_fields.keys() - {"span_type"}
 
 
 @dataclass(slots=True)
-class Batch:
-    deliveries: list[Delivery] = field(default_factory=list)
-    faults: list[SpanFault] = field(default_factory=list)
+class Reading:
+    """What to store, and what to answer once it is stored. Locations are within the body."""
+
+    deliveries: dict[str, Delivery] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
     accepted: int = 0
     rejected: int = 0
 
     @property
     def receipt(self) -> SpanReceipt:
-        return SpanReceipt(accepted=self.accepted, rejected=self.rejected, errors=self.faults)
+        errors = [_worded(problem) for problem in self.problems]
+        return SpanReceipt(accepted=self.accepted, rejected=self.rejected, errors=errors or None)
 
 
-def read_spans(items: Sequence[Json]) -> Batch:
-    batch = Batch()
-    by_trace: dict[str, Delivery] = {}
-    for index, item in enumerate(items):
-        try:
-            sent = SentSpan.model_validate(item)
-        except ValidationError as error:
-            batch.rejected += 1
-            if len(batch.faults) < MAX_FAULTS:
-                batch.faults += _faults(index, error)
+def read_spans(spans: Iterable[SentSpan | Rejected]) -> Reading:
+    reading = Reading()
+    for index, sent in enumerate(spans):
+        if isinstance(sent, Rejected):
+            reading.rejected += 1
+            for problem in sent.problems[: MAX_PROBLEMS - len(reading.problems)]:
+                reading.problems.append(replace(problem, loc=("spans", index, *problem.loc)))
             continue
-        batch.accepted += 1
-        delivery = by_trace.setdefault(sent.trace_id, Delivery(sent.trace_id, "beacon"))
-        delivery.spans.append(_span_patch(sent, item))
+        reading.accepted += 1
+        delivery = reading.deliveries.setdefault(sent.trace_id, Delivery(sent.trace_id, "beacon"))
+        delivery.spans.append(_span_patch(sent))
         if trace := _trace_patch(sent):
             delivery.trace.append(trace)
-    batch.deliveries = list(by_trace.values())
-    return batch
+    return reading
 
 
-def _faults(index: int, error: ValidationError) -> Iterator[SpanFault]:
-    for fault in error.errors():
-        loc: list[str | int] = ["body", "spans", index, *fault["loc"]]
-        if fault["type"] == "missing":
-            yield SpanFault(loc=loc, msg="field required", type="value_error.missing")
-        elif fault["type"] == "model_type":
-            yield SpanFault(loc=loc, msg="A span must be an object", type="dict_type")
-        else:
-            yield SpanFault(loc=loc, msg=fault["msg"], type=fault["type"])
+def _worded(problem: Problem) -> BeaconProblem:
+    loc: list[str | int] = ["body", *problem.loc]
+    if problem.type == "missing":
+        return BeaconProblem(loc=loc, msg="field required", type="value_error.missing")
+    return BeaconProblem(loc=loc, msg=problem.msg, type=problem.type)
 
 
-def _span_patch(sent: SentSpan, raw: dict[str, Json]) -> SpanPatch:
+def _span_patch(sent: SentSpan) -> SpanPatch:
     attributes = sent.attributes or {}
-    own = {name: value for name, value in raw.items() if name not in _KNOWN}
     parameters = {n: attributes[f"llm.{n}"] for n in _PARAMETERS if f"llm.{n}" in attributes}
     cost = read_amount(attributes.get("llm.cost_usd"))
     return SpanPatch(
@@ -88,7 +81,7 @@ def _span_patch(sent: SentSpan, raw: dict[str, Json]) -> SpanPatch:
         model_parameters=parameters or None,
         usage=_usage(attributes),
         cost=None if cost is None else Cost(total=cost),
-        attributes=attributes | {SENT_AS: own},
+        attributes=attributes | {SENT_AS: sent.extra | {"span_type": sent.span_type}},
     )
 
 

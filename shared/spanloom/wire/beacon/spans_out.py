@@ -62,7 +62,7 @@ def _derived(span: Span) -> dict[str, Json]:
 
 
 def _prompt(span: Span) -> dict[str, Json]:
-    """Chat messages as JSON text; and the input beside them, if they do not say all that it does."""
+    """Chat messages as JSON text; and the input too, if they may not say all that it does."""
     given = span.input
     if isinstance(given, list) and all(map(_is_chat_message, given)):
         return {"llm.prompt": as_text(given)}

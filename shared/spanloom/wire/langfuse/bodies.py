@@ -135,4 +135,6 @@ def _says(value: Json) -> bool:
 
 @cache
 def _field_names(schema: type[BaseModel]) -> frozenset[str | None]:
-    return frozenset(field.alias for field in schema.model_fields.values())
+    return frozenset(
+        [*schema.model_fields, *(field.alias for field in schema.model_fields.values())]
+    )

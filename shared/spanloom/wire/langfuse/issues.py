@@ -1,19 +1,14 @@
 """Why an event was refused, as the Zod issues that Langfuse's clients expect."""
 
-from collections.abc import Sequence
-
-from pydantic import ValidationError
-from pydantic_core import ErrorDetails
-
 from spanloom.domain import jsontext
-from spanloom.domain.errors import InvalidError
 from spanloom.domain.jsontext import Json
+from spanloom.schemas.base import Problem, Rejected
 
-_MAX_ISSUES = 10
 _EXPECTED = {
     "string_type": "string",
     "float_type": "number",
     "int_type": "number",
+    "int_from_float": "integer",
     "bool_type": "boolean",
     "list_type": "array",
     "dict_type": "object",
@@ -34,33 +29,29 @@ _CODES = {
     "string_too_short": "too_small",
     "greater_than_equal": "too_small",
     "string_pattern_mismatch": "invalid_string",
-    "invalid_time": "invalid_string",
+    "iso_time": "invalid_string",
 }
 
 
-def issues_text(error: ValidationError | InvalidError, under: Sequence[str] = ()) -> str:
-    """JSON text. `under` is the path to the value that was being read."""
-    if isinstance(error, InvalidError):
-        path = [*under, *filter(None, [error.details.get("field")])]
-        return jsontext.strict([{"code": "custom", "path": path, "message": error.message}])
-    return jsontext.strict([_issue(fault, under) for fault in error.errors()[:_MAX_ISSUES]])
+def issues_text(rejected: Rejected, *under: str) -> str:
+    """JSON text. `under` is the path from the event to what was rejected."""
+    return jsontext.strict([_issue(each, rejected.raw, under) for each in rejected.problems])
 
 
-def _issue(fault: ErrorDetails, under: Sequence[str]) -> dict[str, Json]:
-    kind, path = fault["type"], [*under, *fault["loc"]]
-    if kind == "missing":
+def _issue(problem: Problem, raw: Json, under: tuple[str, ...]) -> dict[str, Json]:
+    path = [*under, *problem.loc]
+    if problem.type == "missing":
         return {
             "code": "invalid_type",
             "received": "undefined",
             "path": path,
             "message": "Required",
         }
-    if kind == "int_from_float":
-        expected, received = "integer", "float"
-    elif kind in _EXPECTED:
-        expected, received = _EXPECTED[kind], _RECEIVED.get(type(fault["input"]), "null")
-    else:
-        return {"code": _CODES.get(kind, "custom"), "path": path, "message": fault["msg"]}
+    if (expected := _EXPECTED.get(problem.type)) is None:
+        return {"code": _CODES.get(problem.type, "custom"), "path": path, "message": problem.msg}
+    for step in problem.loc:
+        raw = raw.get(step) if isinstance(raw, dict) else raw and raw[step]
+    received = "float" if expected == "integer" else _RECEIVED.get(type(raw), "null")
     return {
         "code": "invalid_type",
         "expected": expected,

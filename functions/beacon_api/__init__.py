@@ -1,0 +1,1 @@
+"""The Beacon API: spans in, and traces, graphs and spans out."""

@@ -1,0 +1,1 @@
+"""The Langfuse public API."""
