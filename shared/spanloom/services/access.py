@@ -70,6 +70,12 @@ def revoke_key(workspace_id: str, public_key: str) -> ApiKey:
     return key
 
 
+def is_active(workspace_id: str, public_key: str) -> bool:
+    """Whether the key existed, unrevoked, at most CACHE_SECONDS ago."""
+    key = _cached(workspaces.key_by_public, workspace_id, public_key)
+    return key is not None and key.revoked is None
+
+
 def list_workspaces() -> list[Workspace]:
     return workspaces.every()
 
