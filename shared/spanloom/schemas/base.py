@@ -6,6 +6,7 @@ A plain or strict `str` keeps NUL and lone surrogates, but pydantic refuses a lo
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeAlias, TypeVar, Union, get_args
 
@@ -42,6 +43,26 @@ class Schema(BaseModel):
     def model_rebuild(cls, **options: Any) -> bool | None:  # type: ignore[override]
         with _building:  # Pydantic's own build is not safe from two threads at once.
             return super().model_rebuild(**options)
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, kind: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        schema = handler(kind)
+        with suppress(LookupError):  # A model within itself is still being built.
+            _stop_at_first_fault(handler.resolve_ref_schema(schema))
+        return schema
+
+
+def _stop_at_first_fault(node: object) -> None:
+    """Make each list and dict in a core schema fail fast: a million faults take a gigabyte."""
+    if isinstance(node, dict):
+        if node.get("type") in ("list", "dict"):
+            node["fail_fast"] = True
+        # A default is the user's own value, unless this is a table of fields by name.
+        skipped = ("default", "metadata") if isinstance(node.get("type"), str) else ()
+        node = [child for key, child in node.items() if key not in skipped]
+    if isinstance(node, list | tuple):
+        for child in node:
+            _stop_at_first_fault(child)
 
 
 class CamelSchema(Schema):
