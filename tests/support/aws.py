@@ -4,10 +4,12 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 from unittest import mock
 from urllib.parse import urlparse
 
+import boto3
 from moto import mock_aws
 
 from spanloom.services import access, rate_limits
@@ -40,12 +42,17 @@ class MockedAws:
     bucket: str = ENVIRONMENT["BUCKET_NAME"]
 
 
+_session = cache(boto3.Session)
+"""Outlives each test's clients, because loading the service models is most of their cost."""
+
+
 @contextmanager
 def mocked() -> Iterator[MockedAws]:
     with (
         mock.patch.dict(os.environ, ENVIRONMENT),
         mock.patch.object(parallel, "WORKERS", 1),  # moto is not thread-safe
         mock.patch("moto.core.botocore_stubber.get_equivalent_url_in_aws_domain", _as_moto_knows),
+        mock.patch.object(aws, "_session", cache(_session)),
         mock_aws(config={"core": {"reset_boto3_session": False}}),
     ):
         _forget()
