@@ -108,7 +108,7 @@ def _choice(value: Json) -> dict[str, Json] | None:
     reason = value.get("finish_reason") or value.get("finishReason")
     ended = {"finish_reason": reason} if reason else {}
     message = value.get("message", value.get("content"))
-    if is_message(message) or (isinstance(message, dict) and reason):
+    if isinstance(message, dict) and (reason or is_message(message)):
         return {**message, **ended}
     if "text" in value and ("finish_reason" in value or "generation_info" in value):
         return {"content": value["text"], **ended}

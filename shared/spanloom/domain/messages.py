@@ -138,7 +138,8 @@ def _fill(message: Message, content: Json) -> list[Message]:
     if not any(isinstance(block, str) or is_block(block) or _gemini(block) for block in blocks):
         message.text = "" if content in (None, []) else as_text(content)
         return []
-    texts, results = [], []
+    texts: list[str] = []
+    results: list[Message] = []
     for given in blocks:
         block = _gemini(given) or given
         kind = block.get("type") if isinstance(block, dict) else None

@@ -92,8 +92,10 @@ class TraceRow(Schema):
 
 
 class TraceView(TraceRow):
-    input: Any
-    output: Any
+    """`input` and `output` are there only if the trace has its own, apart from its spans'."""
+
+    input: Omittable[Any] = None
+    output: Omittable[Any] = None
     metadata: dict[str, Any]
     spans: list[SpanView]
 

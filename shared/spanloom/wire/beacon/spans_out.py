@@ -64,8 +64,9 @@ def _derived(span: Span) -> dict[str, Json]:
 def _prompt(span: Span) -> dict[str, Json]:
     """Chat messages as JSON text; and the input too, if they may not say all that it does."""
     given = span.input
-    if isinstance(given, list) and all(map(_is_chat_message, given)):
-        return {"llm.prompt": as_text(given)}
+    bare = given["messages"] if isinstance(given, dict) and given.keys() == {"messages"} else given
+    if isinstance(bare, list) and all(map(_is_chat_message, bare)):
+        return {"llm.prompt": as_text(bare)}
     is_chat = is_conversation(given, "input")
     if not is_chat and not isinstance(given, str | None):
         return {"llm.prompt": as_text(given)}
@@ -88,7 +89,7 @@ def _completion(span: Span) -> dict[str, Json]:
         "llm.completion": text if replies else None,
         "llm.tool_calls": as_text(calls) if calls else None,
         "llm.finish_reason": reason or ("tool_calls" if calls else None),
-        "output": span.output if is_conversation(span.output, "output") else None,
+        "output": span.output if _says_more(span.output) else None,
     }
 
 
@@ -120,6 +121,15 @@ def _event(entry: LogEntry) -> dict[str, Json]:
         "attributes": entry.attributes,
     }
     return event if entry.body is None else event | {"body": entry.body}
+
+
+def _says_more(output: Json) -> bool:
+    """Whether the output may hold more than its text and its tool calls."""
+    if isinstance(output, dict) and isinstance(output.get("content"), str | None):
+        said = {name for name, value in output.items() if value}
+        if said <= {"role", "content", "tool_calls"}:
+            return False
+    return is_conversation(output, "output")
 
 
 def _is_chat_message(value: Json) -> bool:

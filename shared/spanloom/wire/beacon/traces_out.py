@@ -68,10 +68,12 @@ def trace_row(summary: Summary) -> TraceRow:
 
 def trace_view(trace: Trace) -> TraceView:
     span_ids = {span.span_id for span in trace.spans}
+    # What the trace borrowed from its root span may be megabytes, and is shown with that span.
+    shown = {id(value) for span in trace.spans for value in (span.input, span.output)}
     return TraceView(
         **dict(trace_row(trace.summary)),
-        input=trace.input,
-        output=trace.output,
+        input=None if id(trace.input) in shown else trace.input,
+        output=None if id(trace.output) in shown else trace.output,
         metadata=trace.metadata,
         spans=[span_view(span, span_ids) for span in trace.spans],
     )

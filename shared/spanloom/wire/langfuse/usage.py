@@ -45,12 +45,12 @@ _HUMP = re.compile(r"(?<=[a-z0-9])(?=[A-Z])")
 class _Side(NamedTuple):
     """Input or output: the main count, and the buckets that were probably left out of it."""
 
-    count: int | None
+    main: int | None
     beside: int
 
     @property
     def whole(self) -> int | None:
-        return (self.count or 0) + self.beside if self.beside else self.count
+        return (self.main or 0) + self.beside if self.beside else self.main
 
 
 def read_usage(value: Json) -> Usage | None:
@@ -139,11 +139,11 @@ def _inclusive(
     tokens_in = _side(flat, _INPUT, "input_", _BESIDE_INPUT)
     tokens_out = _side(flat, _OUTPUT, "output_", ("thoughts_token_count",))
     cached = (_first(counts, _CACHE_READ) or 0) + (_first(counts, _CACHE_WRITE) or 0)
-    ways_in = [tokens_in.whole, _Side(tokens_in.count, cached).whole]
-    if cached <= (tokens_in.count or 0):
-        ways_in.insert(1, tokens_in.count)
+    ways_in = [tokens_in.whole, _Side(tokens_in.main, cached).whole]
+    if cached <= (tokens_in.main or 0):
+        ways_in.insert(1, tokens_in.main)
     reasoning = _first(counts, _REASONING) or 0
-    ways_out = [tokens_out.whole, tokens_out.count, _Side(tokens_out.count, reasoning).whole]
+    ways_out = [tokens_out.whole, tokens_out.main, _Side(tokens_out.main, reasoning).whole]
     ways = [(way_in, way_out) for way_in in ways_in for way_out in ways_out]
     return next((way for way in ways if (way[0] or 0) + (way[1] or 0) == total), ways[0])
 
