@@ -1,3 +1,5 @@
+"""The fold gives one trace for the same events, by the documented rules."""
+
 from dataclasses import replace
 
 import pytest

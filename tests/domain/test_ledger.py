@@ -1,3 +1,5 @@
+"""The incremental summary equals the folded one, at constant work a span."""
+
 from dataclasses import replace
 
 from hypothesis import given, settings

@@ -1,4 +1,4 @@
-"""Hypothesis strategies for the patches of one trace, drawn from few values so that they collide."""
+"""Hypothesis strategies for one trace's patches, drawn from few values so that they collide."""
 
 from dataclasses import replace
 

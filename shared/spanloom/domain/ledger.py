@@ -111,13 +111,16 @@ class Ledger:
 
     def change(self, span_id: str, arriving: Sequence[Stamped[SpanPatch]]) -> SpanChange | None:
         """What absorbing the patches would be news of, if anything."""
-        known = (self._find(slug(span_id)) or Digest()).stamped
         fresh = [each for each in arriving if self._first_arrival(each[1]) is None]
-        after = Digest([at for at, _ in known], [patch for _, patch in known])
-        after.absorb(fresh if known else ())
-        if not fresh or (known and after.arrivals == [at for at, _ in known]):
+        before = self._find(slug(span_id))
+        if not fresh:
             return None
-        return SpanChange(span_id, not known, known, fresh)
+        if before is None or not before.patches:
+            return SpanChange(span_id, True, (), fresh)
+        after = replace(before)
+        after.absorb(fresh)
+        unchanged = after.arrivals == before.arrivals
+        return None if unchanged else SpanChange(span_id, False, before.stamped, fresh)
 
     def absorb_span(self, span_id: str, arriving: Sequence[Stamped[SpanPatch]]) -> None:
         """Raises StaleError, after which the books must be thrown away."""

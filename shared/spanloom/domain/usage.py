@@ -73,4 +73,8 @@ class Rates:
             + written * (rates.input if rates.cache_write is None else rates.cache_write)
         )
         cost_out = (usage.output or 0) * rates.output
-        return Cost(*(round(cost / 1e6, 12) for cost in (cost_in, cost_out, cost_in + cost_out)))
+        return Cost(_dollars(cost_in), _dollars(cost_out), _dollars(cost_in + cost_out))
+
+
+def _dollars(millionths: float) -> float:
+    return round(millionths / 1e6, 12)

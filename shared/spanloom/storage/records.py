@@ -74,7 +74,7 @@ def _default(field: "dataclasses.Field[Any]") -> Any:
     return _NO_DEFAULT if field.default is dataclasses.MISSING else field.default
 
 
-def _converters(hint: Any) -> tuple[_Convert, _Convert] | tuple[None, None]:
+def _converters(hint: Any) -> tuple[_Convert | None, _Convert | None]:
     """How to write and read a value of this type, if JSON does not hold it as it is."""
     if isinstance(hint, type) and dataclasses.is_dataclass(hint):
         return to_plain, lambda plain: from_plain(hint, plain)

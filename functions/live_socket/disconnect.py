@@ -1,0 +1,10 @@
+"""$disconnect: forget the connection."""
+
+from typing import Any
+
+from spanloom.services import live
+
+
+def handler(event: dict[str, Any], context: object) -> dict[str, int]:
+    live.leave(event["requestContext"]["connectionId"])
+    return {"statusCode": 200}

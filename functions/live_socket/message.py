@@ -1,0 +1,10 @@
+"""$default: subscribe, unsubscribe or ping."""
+
+from typing import Any
+
+from spanloom.services import live
+
+
+def handler(event: dict[str, Any], context: object) -> dict[str, int]:
+    live.answer(event["requestContext"]["connectionId"], event.get("body") or "")
+    return {"statusCode": 200}

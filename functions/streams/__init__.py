@@ -1,0 +1,1 @@
+"""Consumers of the table's stream and of queues."""
