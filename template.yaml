@@ -169,6 +169,259 @@ Resources:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/public/otel/v1/traces}
 
+  PostOtlpLogs:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: otlp_api.post_logs.handler
+      Role: !GetAtt IngestRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /v1/logs}
+        Alias:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/public/otel/v1/logs}
+
+  # ---- Langfuse reads, scores and media ----------------------------------------------------------
+
+  GetLangfuseProjects:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.get_projects.handler
+      Role: !GetAtt RequestRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/public/projects}
+
+  GetLangfuseHealth:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.get_health.handler
+      Role: !GetAtt RequestRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/public/health}
+
+  ListLangfuseTraces:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.list_traces.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/public/traces}
+
+  GetLangfuseTrace:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.get_trace.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/public/traces/{id}"}
+
+  ListObservations:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.list_observations.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/public/observations}
+
+  GetObservation:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.get_observation.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/public/observations/{id}"}
+
+  ListObservationsV2:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.list_observations_v2.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/public/v2/observations}
+
+  ListSessions:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.list_sessions.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/public/sessions}
+
+  GetSession:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.get_session.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/public/sessions/{id}"}
+
+  PostScores:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.post_scores.handler
+      Role: !GetAtt IngestRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/public/scores}
+
+  ListScores:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.list_scores.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/public/scores}
+        Alias:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/public/v2/scores}
+
+  ListScoresV3:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.list_scores_v3.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/public/v3/scores}
+
+  GetScore:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.get_score.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/public/scores/{id}"}
+        Alias:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/public/v2/scores/{id}"}
+
+  DeleteScore:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.delete_score.handler
+      Role: !GetAtt WriteRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: DELETE, Path: "/api/public/scores/{id}"}
+
+  PostScoreConfig:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.post_score_config.handler
+      Role: !GetAtt WriteRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/public/score-configs}
+
+  ListScoreConfigs:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.list_score_configs.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/public/score-configs}
+
+  GetScoreConfig:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.get_score_config.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/public/score-configs/{id}"}
+
+  PostMedia:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.post_media.handler
+      Role: !GetAtt MediaRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/public/media}
+
+  PatchMedia:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.patch_media.handler
+      Role: !GetAtt MediaRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: PATCH, Path: "/api/public/media/{id}"}
+
+  GetMedia:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.get_media.handler
+      Role: !GetAtt MediaRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/public/media/{id}"}
+
+  LangfuseUnsupported:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: langfuse_api.unsupported.handler
+      Role: !GetAtt RequestRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: ANY, Path: "/api/public/{proxy+}"}
+
   # ---- Health, OpenAPI and tokens ----------------------------------------------------------------
 
   GetHealth:
@@ -386,6 +639,36 @@ Resources:
             Action: [s3:GetObject, s3:PutObject]
             Resource: !Sub ${Bucket.Arn}/replies/*
 
+  # Reading, changing and deleting a workspace's data.
+  DataPolicy:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action:
+              - dynamodb:BatchGetItem
+              - dynamodb:BatchWriteItem
+              - dynamodb:ConditionCheckItem
+              - dynamodb:DeleteItem
+              - dynamodb:GetItem
+              - dynamodb:PutItem
+              - dynamodb:Query
+              - dynamodb:UpdateItem
+            Resource: [!GetAtt Table.Arn, !GetAtt StateTable.Arn]
+          - Effect: Allow
+            Action: dynamodb:Query
+            Resource: !Sub ${Table.Arn}/index/*
+          - Effect: Allow
+            Action: [s3:DeleteObject, s3:GetObject, s3:PutObject]
+            Resource:
+              - !Sub ${Bucket.Arn}/media/*
+              - !Sub ${Bucket.Arn}/traces/*
+          - Effect: Allow
+            Action: s3:ListBucket
+            Resource: !GetAtt Bucket.Arn
+
   # Routes that touch no trace data.
   RequestRole:
     Type: AWS::IAM::Role
@@ -451,6 +734,40 @@ Resources:
               - Effect: Allow
                 Action: s3:ListBucket # without it a missing object is a 403, not a 404
                 Resource: !GetAtt Bucket.Arn
+
+  # Media routes sign uploads, check what arrived, and remove what does not match.
+  MediaRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}
+      ManagedPolicyArns: [!Ref LoggingPolicy, !Ref RequestPolicy]
+      Policies:
+        - PolicyName: media
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [dynamodb:ConditionCheckItem, dynamodb:PutItem, dynamodb:UpdateItem]
+                Resource: !GetAtt Table.Arn
+              - Effect: Allow
+                Action: [s3:DeleteObject, s3:GetObject, s3:PutObject]
+                Resource: !Sub ${Bucket.Arn}/media/*
+              - Effect: Allow
+                Action: s3:ListBucket # without it a missing object is a 403, not a 404
+                Resource: !GetAtt Bucket.Arn
+
+  # Routes that change or delete what is stored.
+  WriteRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}
+      ManagedPolicyArns: [!Ref LoggingPolicy, !Ref RequestPolicy, !Ref DataPolicy]
 
   # The socket's routes: check a key, keep the connection's record, answer it.
   SocketRole:
