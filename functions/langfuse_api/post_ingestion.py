@@ -2,6 +2,7 @@
 
 from spanloom.schemas.langfuse_ingestion import MAX_BATCH_BYTES, IngestionBatch, IngestionReceipt
 from spanloom.services.ingest import ingest
+from spanloom.services.score_configs import config_finder
 from spanloom.services.scores import record_scores
 from spanloom.web import LANGFUSE, Request, route
 from spanloom.wire.langfuse.ingestion import read_events
@@ -17,7 +18,7 @@ from spanloom.wire.langfuse.ingestion import read_events
 )
 def handler(request: Request, body: IngestionBatch) -> IngestionReceipt:
     """Each event succeeds or fails on its own, and sending one again changes nothing."""
-    reading = read_events(body.batch)
+    reading = read_events(body.batch, config_finder(request.workspace.id))
     ingest(request.workspace, reading.deliveries.values())
     record_scores(request.workspace, reading.scores)
     return reading.receipt

@@ -1,5 +1,6 @@
 """Scores are typed, replaced by newer ones, counted once and found by what they judge."""
 
+from spanloom.services.scores import get_score
 from spanloom.storage import scores, table
 from tests.support.sdk_payloads import NOON, langfuse_event, post_events
 
@@ -16,15 +17,15 @@ def send(api, *events):
 def test_types(api):
     cases = [
         (0, None, "numeric", 0.0),
-        (None, None, "numeric", None),
-        (float("inf"), "NUMERIC", "numeric", None),
+        (None, None, "numeric", float("nan")),
+        (float("inf"), "NUMERIC", "numeric", float("inf")),
         (False, None, "boolean", False),
         (1.0, "BOOLEAN", "boolean", True),
         ("1", None, "categorical", "1"),
         ("x\ud83d", "TEXT", "text", "x\ud83d"),
     ]
     send(api, *(score(id=str(n), value=c[0], dataType=c[1]) for n, c in enumerate(cases)))
-    found = [scores.get(api.workspace.id, str(n)) for n in range(len(cases))]
+    found = [get_score(api.workspace.id, str(n)) for n in range(len(cases))]
     assert [(each.type, repr(each.value)) for each in found] == [(c[2], repr(c[3])) for c in cases]
 
 
@@ -33,7 +34,7 @@ def test_only_a_newer_score_replaces(api):
     values = []
     for batch in ([first], [first, second, first], [first]):
         send(api, *batch)
-        values.append(scores.get(api.workspace.id, "s").value)
+        values.append(get_score(api.workspace.id, "s").value)
 
     assert values == [1, 2, 2]
     assert scores.count(api.workspace.id) == 1
@@ -76,4 +77,4 @@ def test_a_writer_that_loses_a_race_reads_again(api, monkeypatch):
 
     monkeypatch.setattr(table.Table, "get_many", read_then_be_overtaken)
     send(api, score(value=1))
-    assert (scores.get(api.workspace.id, "s").value, scores.count(api.workspace.id)) == (2, 1)
+    assert (get_score(api.workspace.id, "s").value, scores.count(api.workspace.id)) == (2, 1)

@@ -1,4 +1,4 @@
-"""The bodies of Langfuse's events as patches and scores."""
+"""The bodies of Langfuse's events as patches."""
 
 from dataclasses import replace
 from functools import cache
@@ -6,24 +6,20 @@ from typing import get_args
 
 from pydantic import BaseModel
 
-from spanloom.domain import scores
 from spanloom.domain.jsontext import Json
 from spanloom.domain.patches import Kind, Rank, SpanPatch, TracePatch
-from spanloom.domain.scores import Score, ScoreSource, ScoreType
 from spanloom.domain.usage import Usage
-from spanloom.schemas.langfuse_ingestion import Event, ObservationBody, ScoreBody, TraceBody
+from spanloom.schemas.langfuse_ingestion import Event, ObservationBody, TraceBody
 from spanloom.wire.langfuse.usage import read_cost, read_cost_in_usage, read_usage
 
 UNKNOWN_FIELDS = "langfuse.unknown_fields"
 """A trace has no attributes, so such fields of its own are kept under this key of its metadata."""
 
 _KINDS: dict[str, Kind] = {kind: kind for kind in get_args(Kind)} | {"generation": "llm"}
-_SCORE_TYPES: dict[str | None, ScoreType] = {kind.upper(): kind for kind in get_args(ScoreType)}
-_SOURCES: dict[str | None, ScoreSource] = {name.upper(): name for name in get_args(ScoreSource)}
 
 
 def trace_patch(event: Event, body: TraceBody) -> TracePatch:
-    metadata = _metadata(body.metadata)
+    metadata = read_metadata(body.metadata)
     if unknown := _unknown(event.body, TraceBody):
         metadata = (metadata or {}) | {UNKNOWN_FIELDS: unknown}
     return TracePatch(
@@ -67,7 +63,7 @@ def span_patch(event: Event, body: ObservationBody) -> SpanPatch:
         end=end,
         input=body.input,
         output=body.output,
-        metadata=_metadata(body.metadata),
+        metadata=read_metadata(body.metadata),
         environment=body.environment,
         version=body.version,
         level=body.level,
@@ -83,29 +79,6 @@ def span_patch(event: Event, body: ObservationBody) -> SpanPatch:
     )
 
 
-def read_score(body: ScoreBody, event_id: str, timestamp: int) -> Score:
-    """A score with no id takes its event's. Raises InvalidError."""
-    score_type, value = scores.typed_value(body.value, _SCORE_TYPES.get(body.data_type))
-    score = Score(
-        id=body.id or event_id,
-        name=body.name,
-        type=score_type,
-        value=value,
-        timestamp=timestamp,
-        source=_SOURCES.get(body.source, "api"),
-        trace_id=body.trace_id,
-        span_id=body.observation_id,
-        session_id=body.session_id,
-        comment=body.comment,
-        metadata=_metadata(body.metadata) or {},
-        environment=body.environment,
-        config_id=body.config_id,
-        event_id=event_id,
-    )
-    scores.check(score)
-    return score
-
-
 def _usage(plain: Usage | None, detailed: Usage | None) -> Usage | None:
     """`usageDetails` overrule `usage`, which fills in what they leave unsaid."""
     if plain is None or detailed is None:
@@ -117,7 +90,7 @@ def _usage(plain: Usage | None, detailed: Usage | None) -> Usage | None:
     return replace(plain, **{"total": None} | overruling)
 
 
-def _metadata(value: Json) -> dict[str, Json] | None:
+def read_metadata(value: Json) -> dict[str, Json] | None:
     return value if value is None or isinstance(value, dict) else {"metadata": value}
 
 

@@ -7,6 +7,7 @@ from spanloom.domain.errors import InvalidError
 from spanloom.domain.ids import MAX_ID_LENGTH
 from spanloom.domain.jsontext import Json
 from spanloom.domain.patches import Delivery
+from spanloom.domain.score_configs import FindConfig
 from spanloom.domain.scores import Score
 from spanloom.schemas.base import Problem, Rejected, Schema, attempt
 from spanloom.schemas.langfuse_ingestion import (
@@ -19,8 +20,9 @@ from spanloom.schemas.langfuse_ingestion import (
     ScoreBody,
     TraceBody,
 )
-from spanloom.wire.langfuse.bodies import read_score, span_patch, trace_patch
+from spanloom.wire.langfuse.bodies import span_patch, trace_patch
 from spanloom.wire.langfuse.issues import issues_text
+from spanloom.wire.langfuse.scores_in import read_score
 
 _BODIES: dict[str, type[Schema]] = {
     "trace-create": TraceBody,
@@ -42,7 +44,7 @@ class Reading:
     def receipt(self) -> IngestionReceipt:
         return IngestionReceipt(successes=self.successes, errors=self.errors)
 
-    def add(self, event: Event) -> Rejected | None:
+    def add(self, event: Event, find_config: FindConfig) -> Rejected | None:
         """Takes in the event's body, or says why not. An SDK's log is only checked."""
         match body := attempt(_BODIES.get(event.type, ObservationBody).model_validate, event.body):
             case Rejected():
@@ -54,7 +56,7 @@ class Reading:
                 self._delivery(body.trace_id or body.id).spans.append(span_patch(event, body))
             case ScoreBody():
                 try:
-                    self.scores.append(read_score(body, event.id, event.timestamp))
+                    self.scores.append(read_score(body, find_config, event.timestamp, event.id))
                 except InvalidError as error:
                     loc = (error.details["field"],) if error.details else ()
                     return Rejected(event.body, [Problem(loc, error.message, "value_error")])
@@ -64,14 +66,14 @@ class Reading:
         return self.deliveries.setdefault(trace_id, Delivery(trace_id, "langfuse"))
 
 
-def read_events(events: Iterable[Event | Rejected]) -> Reading:
+def read_events(events: Iterable[Event | Rejected], find_config: FindConfig) -> Reading:
     """An event whose id the batch has used already is acknowledged and passed over."""
     reading = Reading()
     seen: set[str] = set()
     for event in events:
         if isinstance(event, Rejected):
             reading.errors.append(EventError(id=_id_of(event.raw), error=issues_text(event)))
-        elif event.id not in seen and (rejected := reading.add(event)):
+        elif event.id not in seen and (rejected := reading.add(event, find_config)):
             reading.errors.append(EventError(id=event.id, error=issues_text(rejected, "body")))
         else:
             seen.add(event.id)
