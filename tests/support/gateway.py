@@ -102,9 +102,10 @@ class Api(httpx.Client):
         served = {(each.method, path): each for each in self._routes for path in each.paths}
         served = served or template_routes()
         # A literal segment wins over a parameter, and `{` sorts after letters.
-        for method, resource in sorted(served):
+        for method, resource in sorted(served, key=lambda route: route[1]):
             pattern = re.sub(r"\{(\w+)\}", r"(?P<\1>[^/]+)", resource)
-            if method == request.method and (match := re.fullmatch(pattern, path)):
+            pattern = pattern.replace("{proxy+}", "(?P<proxy>.+)")
+            if method in (request.method, "ANY") and (match := re.fullmatch(pattern, path)):
                 event = proxy_event(request, resource, match.groupdict())
                 return _invoke(served[method, resource], event)
         return httpx.Response(404, json={"detail": "No such route."})

@@ -1,6 +1,7 @@
 """Deleting a trace, so that no late stream record can bring it back."""
 
 from spanloom.domain import times
+from spanloom.services import sessions
 from spanloom.storage import deliveries, heads, span_index, table
 from spanloom.storage.deliveries import TraceKey
 from spanloom.storage.heads import Head
@@ -12,9 +13,10 @@ def erase_trace(trace: TraceKey) -> bool:
     """Removes all that has arrived so far; False if nothing had. Safe to repeat after a fault."""
     if not deliveries.any_stored(trace):
         return False
-    floor = _mark(trace)
-    DigestShelf(trace, floor).clear_earlier()
-    sweep(trace, floor)
+    marker = _mark(trace)
+    sessions.keep_listed(trace.workspace_id, [marker], shards=1)
+    DigestShelf(trace, marker.floor).clear_earlier()
+    sweep(trace, marker.floor)
     return True
 
 
@@ -25,16 +27,17 @@ def sweep(trace: TraceKey, floor: int) -> None:
     deliveries.discard(doomed)
 
 
-def _mark(trace: TraceKey) -> int:
+def _mark(trace: TraceKey) -> Head:
     for _ in table.attempts():
         head = heads.load([trace])[trace]
         floor = max(times.now(), head.floor, head.books.arrived if head.books else 0)
-        writes = [heads.replacement(Head(trace, head.revision + 1, floor), shards=1)]
+        marker = Head(trace, head.revision + 1, floor, sessions=head.sessions)
+        writes = [heads.replacement(marker, shards=1)]
         if head.summary:
             writes.append(heads.count_change(trace.workspace_id, -1))
         try:
             table.main().transact(writes)
         except ConditionFailedError:
             continue
-        return floor
+        return marker
     raise table.busy()

@@ -1,4 +1,4 @@
-"""Keeps lists, totals and the span index in step with stored deliveries.
+"""Keeps lists, totals, sessions and the span index in step with stored deliveries.
 
 It is safe to run twice on one delivery, out of order, or beside itself: each head is replaced
 only if it is still the one that was read.
@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from spanloom.domain.patches import Delivery
 from spanloom.domain.workspaces import Workspace
-from spanloom.services import erasure
+from spanloom.services import erasure, sessions
 from spanloom.services.projection import Projection, Step
 from spanloom.storage import heads, span_index, table
 from spanloom.storage.deliveries import TraceKey
@@ -38,6 +38,7 @@ def project(workspace: Workspace, arriving: Mapping[TraceKey, list[Delivery]]) -
     run = _Run(workspace.id)
     while active := [each for each in projections if not each.done and run.is_alive(each)]:
         run.advance(active)
+    run.list_sessions(projections, shards)
     for projection in projections:
         if late := projection.deleted:
             # A delivery that was in flight during a delete may have been stored after its sweep.
@@ -74,6 +75,18 @@ class _Run:
                 self._commit(batch)
             except Exception as error:
                 self.failed |= {projection.trace: error for projection, _ in batch}
+
+    def list_sessions(self, projections: Sequence[Projection], shards: int) -> None:
+        """For unchanged heads too, since an earlier attempt may have stopped just before this."""
+        concerned = [
+            head
+            for head in (projection.head for projection in projections)
+            if head.sessions or (head.summary and head.summary.session_id)
+        ]
+        try:
+            sessions.keep_listed(self.workspace_id, concerned, shards)
+        except Exception as error:
+            self.failed |= {head.trace: error for head in concerned}
 
     def _commit(self, batch: list[_Planned]) -> None:
         while batch:

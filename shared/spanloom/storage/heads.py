@@ -1,8 +1,10 @@
 """A trace's head: its summary, its place in lists, and the projector's books."""
 
+import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from spanloom.domain import jsontext
 from spanloom.domain.ids import slug
 from spanloom.domain.ledger import Books
 from spanloom.domain.times import DAY, SECOND
@@ -14,6 +16,7 @@ from spanloom.storage.timeline import Timeline, position, walk_partition
 
 _MARKER_LIFE = 2 * DAY
 """Longer than the stream keeps a record."""
+_SESSIONS_REMEMBERED = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,7 +24,8 @@ class Head:
     """With no summary, the trace is unknown to the projector or has been deleted.
 
     `revision` guards each write. What arrived at or before `floor` is deleted. `edition` names
-    the trace's shelf of digests, and is 0 while it needs none.
+    the trace's shelf of digests, and is 0 while it needs none. `sessions` are the slugs of those
+    that it has been in, kept so that a retry can still tidy up after a change of session.
     """
 
     trace: TraceKey
@@ -30,6 +34,12 @@ class Head:
     edition: int = 0
     summary: Summary | None = None
     books: Books | None = None
+    sessions: tuple[str, ...] = ()
+
+    @property
+    def sessions_left(self) -> list[str]:
+        current = self.summary and self.summary.session_id
+        return [each for each in self.sessions if not current or each != slug(current)]
 
 
 def load(traces: Iterable[TraceKey]) -> dict[TraceKey, Head]:
@@ -50,11 +60,15 @@ def replacement(head: Head, shards: int) -> Write:
     item = _key(head.trace).item(
         revision=head.revision, floor=head.floor or None, edition=head.edition or None
     )
+    if left := head.sessions_left:
+        item["left"] = " ".join(left[-_SESSIONS_REMEMBERED:])
     if head.summary is None:
         item["expires"] = (head.floor + _MARKER_LIFE) // SECOND
     else:
         workspace_id, trace_slug = head.trace
-        item |= {"row": records.compress(head.summary), "books": records.compress(head.books)}
+        arrived = head.books.arrived if head.books else 0
+        row = jsontext.pack(records.to_plain(head.summary) | {"arrived": arrived})
+        item |= {"row": zlib.compress(row), "books": records.compress(head.books)}
         item |= timeline(workspace_id).entry(head.summary.start, trace_slug, shards)
         if head.summary.session_id:
             item["gsi2pk"] = _session(workspace_id, head.summary.session_id)
@@ -62,6 +76,18 @@ def replacement(head: Head, shards: int) -> Write:
     if head.revision == 1:
         return table.put(item, table.ABSENT)
     return table.put(item, "#revision = :before", before=head.revision - 1)
+
+
+def is_in_session(trace: TraceKey, session_id: str) -> Write:
+    """A condition for a transaction. Unlike the index, it cannot be out of date."""
+    session = _session(trace.workspace_id, session_id)
+    return table.check(_key(trace), "gsi2pk = :session", session=session)
+
+
+def is_out_of_session(trace: TraceKey, session_id: str) -> Write:
+    session = _session(trace.workspace_id, session_id)
+    elsewhere = "attribute_not_exists(gsi2pk) OR gsi2pk <> :session"
+    return table.check(_key(trace), elsewhere, session=session)
 
 
 def count_change(workspace_id: str, change: int) -> Write:
@@ -108,17 +134,24 @@ def summary_of(item: Item) -> Summary:
     return records.expand(Summary, item["row"])
 
 
+def last_arrival(item: Item) -> int:
+    """Of a row: when its trace last had a delivery."""
+    return int(jsontext.unpack(zlib.decompress(item["row"]))["arrived"])
+
+
 def _read(trace: TraceKey, item: Item | None) -> Head:
     if item is None:
         return Head(trace)
-    live = "row" in item
+    summary = summary_of(item) if "row" in item else None
+    current = [slug(summary.session_id)] if summary and summary.session_id else []
     return Head(
         trace,
         item["revision"],
         item.get("floor", 0),
         item.get("edition", 0),
-        summary_of(item) if live else None,
-        records.expand(Books, item["books"]) if live else None,
+        summary,
+        records.expand(Books, item["books"]) if summary else None,
+        (*item.get("left", "").split(), *current),
     )
 
 

@@ -35,6 +35,7 @@ def find_routes(functions: Path) -> list[Route]:
 
 
 def document(routes: Sequence[Route]) -> dict[str, Any]:
+    routes = [route for route in routes if route.method != "ANY"]  # OpenAPI has no catch-all.
     # All at once, so that two models of one name are told apart and not overwritten.
     described, shared = TypeAdapter.json_schemas(
         [

@@ -20,7 +20,7 @@ from spanloom.web.failures import failure_of
 from spanloom.web.request import Request
 from spanloom.web.response import JSON, Response, to_gateway
 
-Method = Literal["GET", "POST", "PUT", "PATCH", "DELETE"]
+Method = Literal["GET", "POST", "PUT", "PATCH", "DELETE", "ANY"]
 Access = Literal["ingest", "read", "admin", "any", "public"]
 
 logger = Logger(service="spanloom")

@@ -24,7 +24,7 @@ def test_it_has_the_templates_routes_and_no_others(document):
     described = {
         (verb.upper(), path) for path, verbs in document["paths"].items() for verb in verbs
     }
-    assert described == template_routes().keys()
+    assert described == {route for route in template_routes() if route[0] != "ANY"}
 
 
 def test_the_template_sends_each_route_to_the_module_that_declares_it():
