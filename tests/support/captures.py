@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 FOLDER = Path(__file__).parents[1] / "data" / "captures"
+SCORES_AND_MEDIA = FOLDER.with_name("scores_and_media")
 
 _OF_THE_RECORDING = {"authorization", "connection", "content-length", "host", "transfer-encoding"}
 
@@ -25,9 +26,9 @@ class Capture:
         return gzip.decompress(self.body) if "content-encoding" in self.headers else self.body
 
 
-def load(name: str) -> Capture:
+def load(name: str, folder: Path = FOLDER) -> Capture:
     """One request, named like `langfuse_py3/03`."""
-    recorded = json.loads((FOLDER / f"{name}.json").read_text())
+    recorded = json.loads((folder / f"{name}.json").read_text())
     headers = {
         header.lower(): value
         for header, value in recorded["headers"].items()
