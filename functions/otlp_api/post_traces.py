@@ -1,8 +1,9 @@
 """POST /v1/traces: store the spans that an OpenTelemetry exporter sends."""
 
+from otlp_api.encodings import is_json
 from spanloom.schemas.otlp import ExportTraceServiceResponse
 from spanloom.services.ingest import ingest
-from spanloom.web import OTLP, Request, Response, UnsupportedMediaError, route
+from spanloom.web import OTLP, Request, Response, route
 from spanloom.web.contracts import PROTOBUF
 from spanloom.web.response import JSON
 from spanloom.wire.otlp import json_encoding
@@ -21,10 +22,8 @@ from spanloom.wire.otlp.traces import to_export
 )
 def handler(request: Request, body: bytes) -> ExportTraceServiceResponse | Response:
     """Export spans over OTLP/HTTP. The reply is in the request's encoding."""
-    if request.content_type == JSON:
+    if is_json(request):
         return _store(request, json_encoding.read_spans(request.json()) if body else [])
-    if request.content_type not in (PROTOBUF, "application/protobuf"):
-        raise UnsupportedMediaError(f"Content-Type must be {PROTOBUF} or {JSON}")
     # Imported here so that a cold start for JSON does not pay for protobuf.
     from spanloom.wire.otlp.protobuf_encoding import read_spans, write_response
 

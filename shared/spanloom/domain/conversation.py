@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from typing import Literal, TypeAlias
 
 from spanloom.domain.jsontext import Json, as_text, parse_structure
-from spanloom.domain.messages import Message, is_block, is_message, read_message
+from spanloom.domain.messages import Message, is_block, is_message, read_message, to_openai
 from spanloom.domain.patches import LogEntry
 from spanloom.domain.traces import Span
 
 Side: TypeAlias = Literal["input", "output"]
 
+SIDES: tuple[Side, Side] = ("input", "output")
 PREVIEW_LENGTH = 200
 
 _SPEAKER = {"input": "user", "output": "assistant"}
@@ -40,6 +41,15 @@ def input_messages(span: Span) -> list[Message]:
 def output_messages(span: Span) -> list[Message]:
     """What the span answered: its output or, failing that, the choices that it logged."""
     return read_messages(span.output, "output") or _logged(span.logs, "output")
+
+
+def logged_value(logs: list[LogEntry], side: Side) -> Json:
+    """The logged messages in OpenAI's shape, to stand in for an input or output; else None."""
+    messages = [
+        to_openai(each) | ({"finish_reason": each.finish_reason} if each.finish_reason else {})
+        for each in _logged(logs, side)
+    ]
+    return messages[0] if side == "output" and len(messages) == 1 else messages or None
 
 
 def read_messages(value: Json, side: Side) -> list[Message]:

@@ -6,6 +6,7 @@ A digest merges by the same code as whole patches do, so lists and reads cannot 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
+from spanloom.domain.conversation import Side, logged_value, preview
 from spanloom.domain.merge import USAGE_PARTS, P, Stamped, merge_span, precedence, sent_cost
 from spanloom.domain.patches import SpanPatch, TracePatch
 from spanloom.domain.spend import NOTHING, Claim, Spend
@@ -100,6 +101,14 @@ def _span_claims(patch: SpanPatch) -> set[str]:
     )
 
 
+def _stand_in(patch: SpanPatch, side: Side) -> int | str | None:
+    """Logged messages keep their preview, since they often come before the span that needs it."""
+    if getattr(patch, side) is not None:
+        return PRESENT
+    logged = logged_value(patch.logs, side) if patch.logs else None
+    return None if logged is None else preview(logged, side)
+
+
 def _slim_span(patch: SpanPatch) -> SpanPatch:
     return SpanPatch(
         span_id="",
@@ -107,8 +116,8 @@ def _slim_span(patch: SpanPatch) -> SpanPatch:
         order=patch.order,
         sent=patch.sent,
         name=label(patch.name),
-        input=None if patch.input is None else PRESENT,
-        output=None if patch.output is None else PRESENT,
+        input=_stand_in(patch, "input"),
+        output=_stand_in(patch, "output"),
         environment=label(patch.environment),
         parent_id=patch.parent_id,
         is_root=patch.is_root,

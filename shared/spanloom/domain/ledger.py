@@ -5,10 +5,10 @@ Absorbing the same patches again changes nothing, and the result always equals t
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, Protocol
+from typing import Protocol
 
-from spanloom.domain.conversation import preview
-from spanloom.domain.digests import Digest, TraceDigest
+from spanloom.domain.conversation import SIDES, preview
+from spanloom.domain.digests import PRESENT, Digest, TraceDigest
 from spanloom.domain.fold import main_source
 from spanloom.domain.ids import slug
 from spanloom.domain.jsontext import Json
@@ -20,8 +20,6 @@ from spanloom.domain.traces import Span, Summary
 
 MAX_CLIMB = 64
 """Usage further than this from its root, or under a cycle, makes totals need every digest."""
-
-_SIDES: tuple[Literal["input"], Literal["output"]] = ("input", "output")
 
 
 class StaleError(Exception):
@@ -105,7 +103,7 @@ class Ledger:
     def absorb_trace(self, arriving: Sequence[Stamped[TracePatch]]) -> None:
         arriving, own = self._unseen(arriving), self.books.own
         own.absorb(arriving)
-        for side in _SIDES:
+        for side in SIDES:
             if (body := _winning_body(side, own.stamped, arriving)) is not None:
                 self._bodies[side] = body
 
@@ -132,13 +130,13 @@ class Ledger:
         old_claim = digest.claim(old) if old else None
         digest.absorb(arriving)
         span = digest.span(span_id)
-        held = [tally.holder(side) for side in _SIDES]
+        held = [tally.holder(side) for side in SIDES]
         if old:
             tally.count(old, -1)
         tally.count(span)
         if not tally.offer(span):
             raise StaleError
-        for side, holder in zip(_SIDES, held, strict=True):
+        for side, holder in zip(SIDES, held, strict=True):
             if tally.holder(side) == key and not self._trace_has(side):
                 if (body := _winning_body(side, digest.stamped, arriving)) is not None:
                     self._bodies[side] = body
@@ -160,7 +158,7 @@ class Ledger:
             preview(self._bodies[side], side)
             if side in self._bodies
             else getattr(self._before, f"{side}_preview", "")
-            for side in _SIDES
+            for side in SIDES
         )
         return summary
 
@@ -235,6 +233,10 @@ def _claim(digest: Digest) -> Claim:
 
 
 def _winning_body(side: str, kept: Sequence[Stamped[P]], arriving: Sequence[Stamped[P]]) -> Json:
-    """The input or output that now counts, if it is one of those arriving."""
-    said = [arrival for arrival, patch in kept if getattr(patch, side) is not None]
-    return next((getattr(patch, side) for at, patch in arriving if [at] == said[-1:]), None)
+    """The input or output that now counts, if it is at hand."""
+    for arrival, slim in reversed(kept):
+        if (stand_in := getattr(slim, side)) == PRESENT:
+            return next((getattr(patch, side) for at, patch in arriving if at == arrival), None)
+        if stand_in is not None:
+            return stand_in
+    return None

@@ -1,10 +1,12 @@
 """How the patches of one span, or of one trace's own fields, combine."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias, TypeVar
 
 from spanloom.domain import jsontext
+from spanloom.domain.conversation import SIDES, logged_value
 from spanloom.domain.jsontext import Json
 from spanloom.domain.patches import Delivery, LogEntry, Patch, SpanPatch, Status, TracePatch
 from spanloom.domain.traces import Span
@@ -71,6 +73,9 @@ def merge_span(trace_id: str, span_id: str, stamped: Sequence[Stamped[SpanPatch]
     said.setdefault("status", _implied_status(said))
     if said["status"] == "error":
         said.setdefault("level", "ERROR")
+    logs = _logs([patch.logs for patch in patches if patch.logs])
+    for side in SIDES if logs else ():
+        said.setdefault(side, logged_value(logs, side))
     usage = _usage([patch.usage for patch in patches if patch.usage])
     return Span(
         **said,
@@ -81,7 +86,7 @@ def merge_span(trace_id: str, span_id: str, stamped: Sequence[Stamped[SpanPatch]
         metadata=_deep_union(patch.metadata for patch in patches),
         model_parameters=_union(patch.model_parameters for patch in patches),
         attributes=_union(patch.attributes for patch in patches),
-        logs=_logs([entry for patch in patches for entry in patch.logs or ()]),
+        logs=logs,
     )
 
 
@@ -155,11 +160,13 @@ def _deep_union(mappings: Iterable[dict[str, Json] | None]) -> dict[str, Json]:
     return united
 
 
-def _logs(entries: Sequence[LogEntry]) -> list[LogEntry]:
-    if len(entries) < 2:
-        return list(entries)
-    unique = {
-        (entry.time, entry.name, jsontext.pack([entry.body, entry.attributes])): entry
-        for entry in entries
-    }
+def _logs(lists: Sequence[list[LogEntry]]) -> list[LogEntry]:
+    """By time. Entries that one patch gave the same time keep their order, and their repeats."""
+    unique = {}
+    for entries in lists:
+        ties: Counter[int] = Counter()
+        for entry in entries:
+            ties[entry.time] += 1
+            content = jsontext.pack([entry.name, entry.body, entry.attributes])
+            unique[entry.time, ties[entry.time], content] = entry
     return [unique[key] for key in sorted(unique)]

@@ -30,6 +30,8 @@ Kind: TypeAlias = Literal[
 class Rank(IntEnum):
     """Of two patches that set one field, the higher rank wins, whatever their times."""
 
+    LOG = -1
+    """Log records that name a span."""
     CREATE = 0
     """A create event, or a snapshot of a span that is still running."""
     FINISHED = 1

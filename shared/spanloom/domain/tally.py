@@ -99,6 +99,8 @@ def labels(tags: list[str]) -> list[str]:
 def _fits(span: Span) -> dict[str, tuple[int, ...]]:
     """Lower is better. A span that ends only ever improves, so ending is cheap to project."""
     depth = 0 if span.parent_id is None else 1 if span.is_root else 2
+    if depth == 0 and span.name is None and span.end is None:
+        depth = 3  # Known only by its logs so far, and most likely no root.
     fits = {"first": (span.start,), "lead": (depth, span.start, -(span.end or 0))}
     if span.end is not None:
         fits["last"] = (-span.end,)

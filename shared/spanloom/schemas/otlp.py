@@ -18,3 +18,16 @@ class ExportTraceServiceResponse(Schema):
     partial_success: ExportTracePartialSuccess | None = Field(
         default=None, serialization_alias="partialSuccess", exclude_if=lambda value: value is None
     )
+
+
+class ExportLogsPartialSuccess(Schema):
+    rejected_log_records: str = Field(serialization_alias="rejectedLogRecords")
+    error_message: str = Field(serialization_alias="errorMessage")
+
+
+class ExportLogsServiceResponse(Schema):
+    """Empty when every record was attached to a span."""
+
+    partial_success: ExportLogsPartialSuccess | None = Field(
+        default=None, serialization_alias="partialSuccess", exclude_if=lambda value: value is None
+    )

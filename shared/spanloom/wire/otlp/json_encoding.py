@@ -16,6 +16,7 @@ from spanloom.wire.otlp.records import (
     STATUS_CODES,
     Attributes,
     Link,
+    LogRecord,
     Origin,
     SpanGroup,
     SpanRecord,
@@ -39,6 +40,29 @@ def read_spans(document: Json) -> list[SpanGroup]:
             for library in _messages(process, "scopeSpans", "scope_spans")
         ]
     return groups
+
+
+def read_logs(document: Json) -> list[LogRecord]:
+    if not isinstance(document, dict):
+        raise InvalidError("The body must be a JSON object with `resourceLogs`.")
+    return [
+        _log(record)
+        for process in _messages(document, "resourceLogs", "resource_logs")
+        for library in _messages(process, "scopeLogs", "scope_logs")
+        for record in _messages(library, "logRecords", "log_records")
+    ]
+
+
+def _log(record: _Message) -> LogRecord:
+    get = record.get
+    time = _time(get("timeUnixNano") or get("time_unix_nano"))
+    observed = _time(get("observedTimeUnixNano") or get("observed_time_unix_nano"))
+    name = _text(get("eventName") or get("event_name"))
+    return LogRecord(
+        _id(get("traceId") or get("trace_id")),
+        _id(get("spanId") or get("span_id")),
+        LogEntry(name, time or observed, _value(get("body")), _attributes(record)),
+    )
 
 
 def _origin(resource: Attributes, library: _Message) -> Origin:

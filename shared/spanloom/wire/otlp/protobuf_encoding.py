@@ -3,8 +3,9 @@
 import base64
 from collections.abc import Iterable
 from itertools import accumulate, chain
+from typing import TypeVar
 
-from google.protobuf.message import DecodeError
+from google.protobuf.message import DecodeError, Message
 from opentelemetry.proto.collector.trace.v1 import trace_service_pb2 as service
 from opentelemetry.proto.common.v1.common_pb2 import AnyValue, InstrumentationScope, KeyValue
 from opentelemetry.proto.trace.v1.trace_pb2 import Span
@@ -15,22 +16,28 @@ from spanloom.domain.patches import LogEntry
 from spanloom.schemas.otlp import ExportTraceServiceResponse
 from spanloom.wire.otlp.records import Attributes, Link, Origin, SpanGroup, SpanRecord
 
+M = TypeVar("M", bound=Message)
+
 MAX_RECORDS = 200_000
 """Scopes, spans, events and links: two bytes can spell one, so the body's size is no guard."""
 
 
-def read_spans(body: bytes) -> list[SpanGroup]:
+def parse(kind: type[M], body: bytes) -> M:
     try:
-        request = service.ExportTraceServiceRequest.FromString(body)
+        return kind.FromString(body)
     except DecodeError as error:
         raise InvalidError(
-            "The body is not a protobuf ExportTraceServiceRequest with UTF-8 strings and "
+            f"The body is not a protobuf {kind.__name__} with UTF-8 strings and "
             f"messages nested at most 100 deep: {error}"
         ) from None
+
+
+def read_spans(body: bytes) -> list[SpanGroup]:
+    request = parse(service.ExportTraceServiceRequest, body)
     _check_size(request)
     groups = []
     for process in request.resource_spans:
-        resource = _attributes(process.resource.attributes)
+        resource = read_attributes(process.resource.attributes)
         groups += [
             (_origin(resource, library.scope), [_span(span) for span in library.spans])
             for library in process.scope_spans
@@ -64,7 +71,7 @@ def _origin(resource: Attributes, scope: InstrumentationScope) -> Origin:
         resource=resource,
         scope_name=scope.name,
         scope_version=scope.version,
-        scope_attributes=_attributes(scope.attributes),
+        scope_attributes=read_attributes(scope.attributes),
     )
 
 
@@ -81,31 +88,31 @@ def _span(span: Span) -> SpanRecord:
         end=span.end_time_unix_nano,
         status_code=status.code,
         status_message=status.message,
-        attributes=_attributes(span.attributes),
+        attributes=read_attributes(span.attributes),
         events=[
-            LogEntry(event.name, event.time_unix_nano, attributes=_attributes(event.attributes))
+            LogEntry(event.name, event.time_unix_nano, attributes=read_attributes(event.attributes))
             for event in span.events
         ],
         links=[
-            Link(link.trace_id.hex(), link.span_id.hex(), _attributes(link.attributes))
+            Link(link.trace_id.hex(), link.span_id.hex(), read_attributes(link.attributes))
             for link in span.links
         ],
     )
 
 
-def _attributes(pairs: Iterable[KeyValue]) -> Attributes:
+def read_attributes(pairs: Iterable[KeyValue]) -> Attributes:
     # Most values are strings, and trying that first is quicker than asking which field is set.
-    return {pair.key: (value := pair.value).string_value or _value(value) for pair in pairs}
+    return {pair.key: (value := pair.value).string_value or read_value(value) for pair in pairs}
 
 
-def _value(value: AnyValue) -> Json:
+def read_value(value: AnyValue) -> Json:
     match value.WhichOneof("value"):
         case None:
             return None
         case "array_value":
-            return [item.string_value or _value(item) for item in value.array_value.values]
+            return [item.string_value or read_value(item) for item in value.array_value.values]
         case "kvlist_value":
-            return _attributes(value.kvlist_value.values)
+            return read_attributes(value.kvlist_value.values)
         case "bytes_value":
             return base64.b64encode(value.bytes_value).decode()
         case scalar:

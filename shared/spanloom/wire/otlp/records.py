@@ -45,6 +45,15 @@ class Origin:
     scope_attributes: Attributes
 
 
+@dataclass(slots=True)
+class LogRecord:
+    """The entry's name is the record's event name, if it has one."""
+
+    trace_id: str
+    span_id: str
+    entry: LogEntry
+
+
 SpanGroup: TypeAlias = tuple[Origin, list[SpanRecord]]
 
 SPAN_KINDS = ("unspecified", "internal", "server", "client", "producer", "consumer")

@@ -47,11 +47,23 @@ class Export:
     def response(self) -> ExportTraceServiceResponse:
         if not self.rejections:
             return ExportTraceServiceResponse()
-        count, message = len(self.rejections), "; ".join(self.rejections[:_REASONS_SHOWN])
-        if count > _REASONS_SHOWN:
-            message += f"; and {count - _REASONS_SHOWN} more"
-        partial = ExportTracePartialSuccess(rejected_spans=str(count), error_message=message)
+        partial = ExportTracePartialSuccess(
+            rejected_spans=str(len(self.rejections)), error_message=explain(self.rejections)
+        )
         return ExportTraceServiceResponse(partial_success=partial)
+
+
+def explain(rejections: list[str]) -> str:
+    more = len(rejections) - _REASONS_SHOWN
+    return "; ".join(rejections[:_REASONS_SHOWN]) + (f"; and {more} more" if more > 0 else "")
+
+
+def id_fault(trace_id: str, span_id: str) -> str | None:
+    if not _TRACE_ID.fullmatch(trace_id):
+        return "its trace id must be 16 bytes (32 hex digits), not all zero"
+    if not _SPAN_ID.fullmatch(span_id):
+        return "its span id must be 8 bytes (16 hex digits), not all zero"
+    return None
 
 
 def to_export(groups: list[SpanGroup]) -> Export:
@@ -80,10 +92,8 @@ def to_export(groups: list[SpanGroup]) -> Export:
 
 
 def _fault(record: SpanRecord) -> str | None:
-    if not _TRACE_ID.fullmatch(record.trace_id):
-        return "its trace id must be 16 bytes (32 hex digits), not all zero"
-    if not _SPAN_ID.fullmatch(record.span_id):
-        return "its span id must be 8 bytes (16 hex digits), not all zero"
+    if fault := id_fault(record.trace_id, record.span_id):
+        return fault
     if record.parent_id.strip("0") and not _SPAN_ID.fullmatch(record.parent_id):
         return "its parent's span id must be empty or 8 bytes (16 hex digits)"
     return None
