@@ -735,7 +735,7 @@ Resources:
                 Action: s3:ListBucket # without it a missing object is a 403, not a 404
                 Resource: !GetAtt Bucket.Arn
 
-  # Media routes sign uploads, check what arrived, and remove what does not match.
+  # Media routes sign uploads and downloads, and check what arrived.
   MediaRole:
     Type: AWS::IAM::Role
     Properties:
@@ -750,10 +750,10 @@ Resources:
             Version: "2012-10-17"
             Statement:
               - Effect: Allow
-                Action: [dynamodb:ConditionCheckItem, dynamodb:PutItem, dynamodb:UpdateItem]
+                Action: [dynamodb:PutItem, dynamodb:UpdateItem]
                 Resource: !GetAtt Table.Arn
               - Effect: Allow
-                Action: [s3:DeleteObject, s3:GetObject, s3:PutObject]
+                Action: [s3:GetObject, s3:PutObject]
                 Resource: !Sub ${Bucket.Arn}/media/*
               - Effect: Allow
                 Action: s3:ListBucket # without it a missing object is a 403, not a 404

@@ -26,7 +26,10 @@ _CONFIG = Config(
     tcp_keepalive=True,
     parameter_validation=False,
 )
-_CONFIGS = {"s3": _CONFIG.merge(Config(signature_version="s3v4"))}
+# Virtual addressing signs for the region's own host; the global one redirects for a new bucket.
+_CONFIGS = {
+    "s3": _CONFIG.merge(Config(signature_version="s3v4", s3={"addressing_style": "virtual"}))
+}
 _lock = threading.Lock()
 
 
