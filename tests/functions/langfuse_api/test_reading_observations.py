@@ -115,6 +115,12 @@ def test_what_would_make_an_sdk_raise_is_normalised(api):
     assert (bare["promptVersion"], bare["usage"]["total"], bare["costDetails"]) == (7, 0, {})
 
 
+def test_an_event_has_no_end(api):
+    store(api, "t", SpanPatch(span_id="e", kind="event", start=at(0), end=at(0)))
+    event = read(api, "observations/e")
+    assert (event["type"], event["endTime"], event["latency"]) == ("EVENT", None, None)
+
+
 def test_version_2_gives_only_the_groups_asked_for(api, runs):
     core = {"id", "traceId", "projectId", "parentObservationId", "type", "startTime", "endTime"}
     assert read(api, "v2/observations", fields="io")["data"][0].keys() == core | {"input", "output"}
@@ -164,3 +170,4 @@ def test_traces_of_any_format_read_back(api, client):
     assert {each["id"] for each in listed} == {each["id"] for each in embedded}
     calls = [each for each in listed if each["type"] == "GENERATION"]
     assert any(each["model"] and each["usageDetails"].get("total") for each in calls)
+    assert not any("spanloom.beacon" in each["spanloom"]["attributes"] for each in embedded)

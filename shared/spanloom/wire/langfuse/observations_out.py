@@ -19,6 +19,7 @@ from spanloom.schemas.langfuse_observations import (
     ObservationView,
 )
 from spanloom.schemas.langfuse_queries import ObservationGroup, ObservationType
+from spanloom.wire.beacon.span_types import SENT_AS
 from spanloom.wire.langfuse.usage import read_count
 from spanloom.wire.langfuse.usage_out import cost_details, usage_details, usage_view
 
@@ -45,6 +46,7 @@ _WHOLE: set[ObservationGroup] = {"io", "metadata", "trace_context"}
 
 def observation_view(project_id: str, found: TraceSpan) -> ObservationView:
     span, cost = found.span, found.span.cost or Cost()
+    attributes = {name: value for name, value in span.attributes.items() if name != SENT_AS}
     return ObservationView(
         **_core(project_id, span),
         **_labels(span, found.trace),
@@ -62,7 +64,7 @@ def observation_view(project_id: str, found: TraceSpan) -> ObservationView:
         calculated_input_cost=cost.input,
         calculated_output_cost=cost.output,
         calculated_total_cost=cost.total,
-        spanloom=Native(**_native(span)),
+        spanloom=Native(**_native(span), attributes=attributes),
     )
 
 
@@ -76,6 +78,7 @@ def observation_v2(
     if _WHOLE.issubset(groups):
         fields["spanloom"] = NativeV2(
             **_native(span),
+            attributes=span.attributes,
             input_is_json=not isinstance(span.input, str),
             output_is_json=not isinstance(span.output, str),
             stands_in=not trace.spans,
@@ -92,7 +95,7 @@ def _core(project_id: str, span: Span) -> _Fields:
         "parent_observation_id": span.parent_id,
         "type": TYPES[span.kind],
         "start_time": times.to_iso(span.start),
-        "end_time": _iso(span.end),
+        "end_time": _iso(_end(span)),
     }
 
 
@@ -115,7 +118,7 @@ def _metrics(span: Span) -> _Fields:
         return None if instant is None else times.to_seconds(max(instant - span.start, 0))
 
     return {
-        "latency": seconds_to(span.end),
+        "latency": seconds_to(_end(span)),
         "time_to_first_token": seconds_to(span.completion_start),
     }
 
@@ -164,7 +167,6 @@ def _native(span: Span) -> _Fields:
         "provider": span.provider,
         "prompt_version": span.prompt_version,
         "usage": span.usage and NativeUsage.model_validate(span.usage, from_attributes=True),
-        "attributes": span.attributes,
         "logs": [
             NativeLog(
                 name=log.name, time_ns=str(log.time), body=log.body, attributes=log.attributes
@@ -184,6 +186,11 @@ def _native_trace(trace: Trace) -> NativeTrace:
         environment=trace.summary.environment,
         version=trace.summary.version,
     )
+
+
+def _end(span: Span) -> int | None:
+    """Langfuse's events have no end."""
+    return None if span.kind == "event" and span.end == span.start else span.end
 
 
 def _flat(parameter: Json) -> Json:
