@@ -48,11 +48,21 @@ def deployable_template(source: Path) -> dict[str, Any]:
             case "AWS::Serverless::Function":
                 properties.pop("CodeUri", None)
                 properties["InlineCode"] = "# Runs in the handler host."
+                _spell_out_any(properties.get("Events", {}))
             case "AWS::Serverless::LayerVersion":
                 properties["ContentUri"] = "s3://unbuilt/layer.zip"
             case "AWS::Serverless::StateMachine" if "DefinitionUri" in properties:
                 properties["Definition"] = _load(source / properties.pop("DefinitionUri"))
     return template
+
+
+def _spell_out_any(events: dict[str, Any]) -> None:
+    """The emulator passes over an ANY method when it imports an API's OpenAPI body."""
+    for name, event in list(events.items()):
+        if event["Properties"].get("Method") == "ANY":
+            del events[name]
+            for verb in ("GET", "POST", "PUT", "PATCH", "DELETE"):
+                events[name + verb] = event | {"Properties": event["Properties"] | {"Method": verb}}
 
 
 def _load(path: Path) -> dict[str, Any]:

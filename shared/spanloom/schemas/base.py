@@ -40,7 +40,7 @@ class Schema(BaseModel):
     model_config = ConfigDict(defer_build=True, validate_by_name=True, serialize_by_alias=True)
 
     @classmethod
-    def model_rebuild(cls, **options: Any) -> bool | None:  # type: ignore[override]
+    def model_rebuild(cls, **options: Any) -> bool | None:
         with _building:  # Pydantic's own build is not safe from two threads at once.
             return super().model_rebuild(**options)
 
