@@ -422,6 +422,118 @@ Resources:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: ANY, Path: "/api/public/{proxy+}"}
 
+  # ---- Activity messages and experiment events ---------------------------------------------------
+
+  PostMessage:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: messages_api.post_message.handler
+      Role: !GetAtt IngestRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/v1/messages}
+
+  PostMessageBatch:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: messages_api.post_batch.handler
+      Role: !GetAtt IngestRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/v1/messages/batch}
+
+  CompleteMessage:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: messages_api.post_complete.handler
+      Role: !GetAtt IngestRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: "/api/v1/messages/{id}/complete"}
+
+  ListMessages:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: messages_api.list_messages.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/v1/messages}
+
+  GetMessage:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: messages_api.get_message.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/v1/messages/{id}"}
+
+  PostEvent:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: events_api.post_event.handler
+      Role: !GetAtt IngestRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/v1/events}
+
+  PostEventBatch:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: events_api.post_batch.handler
+      Role: !GetAtt IngestRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/v1/events/batch}
+
+  ListEvents:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: events_api.list_events.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/v1/events}
+
+  ListExperiments:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: events_api.list_experiments.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/v1/experiments}
+
+  GetExperimentResults:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: events_api.get_results.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/v1/experiments/{id}/results"}
+
   # ---- Health, OpenAPI and tokens ----------------------------------------------------------------
 
   GetHealth:
@@ -663,7 +775,9 @@ Resources:
           - Effect: Allow
             Action: [s3:DeleteObject, s3:GetObject, s3:PutObject]
             Resource:
+              - !Sub ${Bucket.Arn}/events/*
               - !Sub ${Bucket.Arn}/media/*
+              - !Sub ${Bucket.Arn}/messages/*
               - !Sub ${Bucket.Arn}/traces/*
           - Effect: Allow
             Action: s3:ListBucket
@@ -706,7 +820,10 @@ Resources:
                 Resource: !GetAtt StateTable.Arn
               - Effect: Allow
                 Action: s3:PutObject
-                Resource: !Sub ${Bucket.Arn}/traces/*
+                Resource:
+                  - !Sub ${Bucket.Arn}/events/*
+                  - !Sub ${Bucket.Arn}/messages/*
+                  - !Sub ${Bucket.Arn}/traces/*
 
   # Routes that only read.
   ReadRole:
@@ -730,7 +847,10 @@ Resources:
                 Resource: !Sub ${Table.Arn}/index/*
               - Effect: Allow
                 Action: s3:GetObject
-                Resource: !Sub ${Bucket.Arn}/traces/*
+                Resource:
+                  - !Sub ${Bucket.Arn}/events/*
+                  - !Sub ${Bucket.Arn}/messages/*
+                  - !Sub ${Bucket.Arn}/traces/*
               - Effect: Allow
                 Action: s3:ListBucket # without it a missing object is a 403, not a 404
                 Resource: !GetAtt Bucket.Arn
