@@ -147,9 +147,10 @@ def test_an_otlp_error_is_protobuf_when_the_request_was(aws):
     "fault", [errors.UnavailableError("Busy"), ClientError({"Error": {"Code": "Slow"}}, "PutItem")]
 )
 def test_a_transient_fault_is_a_503_with_retry_after(aws, fault):
+    assert answering(fault, OTLP).get("/it").headers["Retry-After"] == "1"
     reply = answering(fault, EVENTS).get("/it")
-    assert (reply.status_code, reply.headers["Retry-After"]) == (503, "1")
-    assert (reply.json()["error"], reply.json()["retry_after"]) == ("service_unavailable", 1)
+    assert (reply.status_code, reply.headers["Retry-After"]) == (503, "5")
+    assert (reply.json()["error"], reply.json()["retry_after"]) == ("service_unavailable", 5)
 
 
 def test_a_bug_is_one_log_line_with_no_key_or_content(aws, caplog):

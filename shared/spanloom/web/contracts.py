@@ -1,7 +1,7 @@
 """How each API words a failure."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from spanloom.schemas import errors
@@ -108,6 +108,10 @@ def _messages(failure: Failure, request: Request) -> Response:
 
 
 def _events(failure: Failure, request: Request) -> Response:
+    headers = {}
+    if failure.status == 503:  # This contract fixes both the words and the wait.
+        failure = replace(failure, message="Database temporarily unavailable", retry_after=5)
+        headers["Retry-After"] = str(failure.retry_after)
     problems = [
         errors.EventsProblem(
             field=problem.field or failure.source,
@@ -121,7 +125,7 @@ def _events(failure: Failure, request: Request) -> Response:
         details=problems if failure.status == 400 else None,
         retry_after=failure.retry_after,
     )
-    return Response(body, failure.status)
+    return Response(body, failure.status, headers)
 
 
 def _own_code(failure: Failure) -> str | None:

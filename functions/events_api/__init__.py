@@ -1,0 +1,1 @@
+"""The events and experiments API."""

@@ -1,0 +1,1 @@
+"""The events API's wire format, into and out of the domain."""
