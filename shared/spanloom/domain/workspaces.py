@@ -36,6 +36,16 @@ class Limits(BaseModel):
     unit_events_per_minute: int = Field(
         default=1_000, ge=1, le=10**9, description="Events a minute for one unit."
     )
+    messages_per_batch: int = Field(
+        default=500, ge=1, le=2_000, description="Activity messages in one batch."
+    )
+    message_body_bytes: int = Field(
+        default=256 * 1024, ge=1, le=2**21, description="Bytes in an activity message's body."
+    )
+    message_tags: int = Field(default=64, ge=0, le=256, description="Tags on an activity message.")
+    message_metadata: int = Field(
+        default=64, ge=0, le=256, description="Metadata pairs on an activity message."
+    )
     index_shards: int = Field(
         default=2, ge=1, le=64, description="Index partitions that share a day's writes."
     )
