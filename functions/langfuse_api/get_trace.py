@@ -1,12 +1,11 @@
 """Read one trace, with its observations and scores."""
 
-from spanloom.wire.langfuse.scores_out import reader_of, score_view
-
 from spanloom.schemas.base import Id
 from spanloom.schemas.langfuse_queries import TraceQuery
 from spanloom.schemas.langfuse_reads import TraceDetail
 from spanloom.services import scores, traces
 from spanloom.web import LANGFUSE, Request, route
+from spanloom.wire.langfuse.scores_out import reader_of, score_view
 from spanloom.wire.langfuse.traces_out import groups_of, trace_detail
 
 

@@ -1,7 +1,6 @@
 """List observations, a numbered page at a time."""
 
 from spanloom.schemas.langfuse_paging import PageMeta
-
 from spanloom.schemas.langfuse_queries import ObservationsQuery
 from spanloom.schemas.langfuse_reads import ObservationsPage
 from spanloom.services import spans

@@ -1,7 +1,6 @@
 """List sessions, newest first."""
 
 from spanloom.schemas.langfuse_paging import PageMeta
-
 from spanloom.schemas.langfuse_queries import SessionsQuery
 from spanloom.schemas.langfuse_reads import SessionsPage
 from spanloom.services import sessions

@@ -1,8 +1,7 @@
 """List traces, a numbered page at a time."""
 
-from spanloom.schemas.langfuse_paging import PageMeta
-
 from spanloom.domain.traces import Trace
+from spanloom.schemas.langfuse_paging import PageMeta
 from spanloom.schemas.langfuse_queries import TracesQuery
 from spanloom.schemas.langfuse_reads import TraceRow, TracesPage
 from spanloom.services import scores, traces
