@@ -26,9 +26,11 @@ _CONFIG = Config(
     tcp_keepalive=True,
     parameter_validation=False,
 )
-# Virtual addressing signs for the region's own host; the global one redirects for a new bucket.
 _CONFIGS = {
-    "s3": _CONFIG.merge(Config(signature_version="s3v4", s3={"addressing_style": "virtual"}))
+    # An invocation answers only when the function ends, and the sandbox may take 300 s.
+    "lambda": _CONFIG.merge(Config(read_timeout=310)),
+    # Virtual addressing signs for the region's own host; the global one redirects for a new bucket.
+    "s3": _CONFIG.merge(Config(signature_version="s3v4", s3={"addressing_style": "virtual"})),
 }
 _lock = threading.Lock()
 
