@@ -1,0 +1,1 @@
+"""The function that executes eval code. Its role can only write logs."""

@@ -1,0 +1,1 @@
+"""CPython inside WebAssembly, for running eval code that nobody has vetted."""

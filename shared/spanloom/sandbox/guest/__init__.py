@@ -1,0 +1,1 @@
+"""What runs inside WebAssembly. It is compiled into the component, never imported here."""
