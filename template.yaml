@@ -13,6 +13,25 @@ Parameters:
     Description: How long the functions' logs are kept.
     AllowedValues: [1, 7, 14, 30, 90, 180, 365]
     Default: 30
+  JobConcurrency:
+    Type: Number
+    Description: >-
+      How many batches a job, or the queue of arriving traces, evaluates at once. Each takes two
+      functions, and a new account runs only 10.
+    MinValue: 2
+    MaxValue: 40
+    Default: 2
+  StreamHoldSeconds:
+    Type: Number
+    Description: How long an event stream waits for news before it replies. Waiting takes a function.
+    MinValue: 0
+    MaxValue: 20
+    Default: 0
+  OutboundHosts:
+    Type: String
+    Description: Where a provider's or an integration's base URL may lead. Self-hosters need private.
+    AllowedValues: [public, private, loopback]
+    Default: public
 
 Conditions:
   OnArm: !Equals [!Ref Architecture, arm64]
@@ -37,6 +56,13 @@ Globals:
         BUCKET_NAME: !Ref Bucket
         WS_URL: !Sub wss://${Socket}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live
         WS_MANAGEMENT_URL: !Sub https://${Socket}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live
+        SECRETS_PATH: !Sub /spanloom/${AWS::StackName}
+        OUTBOUND_HOSTS: !Ref OutboundHosts
+        JOB_CONCURRENCY: !Ref JobConcurrency
+        STREAM_HOLD_SECONDS: !Ref StreamHoldSeconds
+        # A machine's ARN is this and its type of job. Naming the machines would be a cycle.
+        MACHINES: !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:stateMachine:${AWS::StackName}-
+        ARRIVALS_URL: !Ref Arrivals
         POWERTOOLS_SERVICE_NAME: spanloom
 
 Resources:
@@ -534,6 +560,384 @@ Resources:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/v1/experiments/{id}/results"}
 
+  # ---- Labels ------------------------------------------------------------------------------------
+
+  ListEvalTraces:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.list_traces.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/traces}
+
+  GetEvalTrace:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.get_trace.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/traces/{id}"}
+
+  DeleteTrace:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.delete_trace.handler
+      Role: !GetAtt WriteRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: DELETE, Path: "/api/traces/{id}"}
+
+  DeleteTraces:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.delete_traces.handler
+      Role: !GetAtt WriteRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: DELETE, Path: /api/traces}
+
+  CreateSet:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.create_set.handler
+      Role: !GetAtt WriteRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/eval-sets}
+
+  ListSets:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.list_sets.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/eval-sets}
+
+  GetSet:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.get_set.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/eval-sets/{id}"}
+
+  UpdateSet:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.update_set.handler
+      Role: !GetAtt WriteRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: PATCH, Path: "/api/eval-sets/{id}"}
+
+  DeleteSet:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.delete_set.handler
+      Role: !GetAtt WriteRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: DELETE, Path: "/api/eval-sets/{id}"}
+
+  StreamSet:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.stream_set.handler
+      Role: !GetAtt WatchRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/eval-sets/{id}/stream"}
+
+  CreateFeedback:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.create_feedback.handler
+      Role: !GetAtt WriteRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/feedback}
+
+  UpdateFeedback:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.update_feedback.handler
+      Role: !GetAtt WriteRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: PATCH, Path: "/api/feedback/{id}"}
+
+  DeleteFeedback:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.delete_feedback.handler
+      Role: !GetAtt WriteRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: DELETE, Path: "/api/feedback/{id}"}
+
+  # ---- Evals and their results -------------------------------------------------------------------
+
+  GenerateEval:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.generate_eval.handler
+      Role: !GetAtt JobRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: "/api/eval-sets/{id}/generate"}
+
+  CreateEval:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.create_eval.handler
+      Role: !GetAtt WriteRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/evals}
+
+  ListEvals:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.list_evals.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/evals}
+
+  GetEval:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.get_eval.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/evals/{id}"}
+
+  UpdateEval:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.update_eval.handler
+      Role: !GetAtt WriteRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: PATCH, Path: "/api/evals/{id}"}
+
+  DeleteEval:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.delete_eval.handler
+      Role: !GetAtt WriteRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: DELETE, Path: "/api/evals/{id}"}
+
+  ExecuteEval:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.execute_eval.handler
+      Role: !GetAtt JobRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: "/api/evals/{id}/execute"}
+
+  GetMatrix:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.get_matrix.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/eval-sets/{id}/matrix"}
+
+  GetExecution:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.get_execution.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/eval-executions/{trace_id}/{eval_id}"}
+
+  ListTraceExecutions:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.list_trace_executions.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/traces/{id}/executions"}
+
+  ListEvalExecutions:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.list_eval_executions.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/evals/{id}/executions"}
+
+  Sandbox:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: sandbox.run_eval.handler
+      Role: !GetAtt SandboxRole.Arn
+      Layers: [!If [OnArm, !Ref SandboxLayerArm, !Ref SandboxLayerX86]]
+      MemorySize: 1769 # one whole processor
+      Timeout: 300
+
+  # ---- Jobs --------------------------------------------------------------------------------------
+
+  ListJobs:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.list_jobs.handler
+      Role: !GetAtt WatchRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/jobs}
+
+  GetJob:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.get_job.handler
+      Role: !GetAtt WatchRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/jobs/{id}"}
+
+  StreamJob:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.stream_job.handler
+      Role: !GetAtt WatchRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/jobs/{id}/stream"}
+
+  CancelJob:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.cancel_job.handler
+      Role: !GetAtt JobRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: "/api/jobs/{id}/cancel"}
+
+  ExecuteMachine:
+    Type: AWS::Serverless::StateMachine
+    Properties:
+      Name: !Sub ${AWS::StackName}-execute
+      Role: !GetAtt MachineRole.Arn
+      DefinitionUri: functions/jobs/machines/execute.asl.json
+      DefinitionSubstitutions:
+        Batch: !GetAtt ExecuteBatch.Arn
+        Finish: !GetAtt FinishExecute.Arn
+        Fail: !GetAtt FailJob.Arn
+
+  GenerateMachine:
+    Type: AWS::Serverless::StateMachine
+    Properties:
+      Name: !Sub ${AWS::StackName}-generate
+      Role: !GetAtt MachineRole.Arn
+      DefinitionUri: functions/jobs/machines/repeat.asl.json
+      DefinitionSubstitutions: {Step: !GetAtt Generate.Arn, Fail: !GetAtt FailJob.Arn}
+
+  ExecuteBatch:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: jobs.execute_batch.handler
+      Role: !GetAtt StepRole.Arn
+      Timeout: 600
+      Environment: {Variables: {SANDBOX_FUNCTION: !Ref Sandbox}}
+
+  FinishExecute:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: jobs.finish_execute.handler
+      Role: !GetAtt StepRole.Arn
+      Timeout: 120
+
+  Generate:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: jobs.generate.handler
+      Role: !GetAtt OutboundRole.Arn
+      Layers: [!If [OnArm, !Ref ModelsLayerArm, !Ref ModelsLayerX86]]
+      MemorySize: 1769
+      Timeout: 900
+      Environment: {Variables: {SANDBOX_FUNCTION: !Ref Sandbox}}
+
+  FailJob:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: jobs.fail_job.handler
+      Role: !GetAtt StepRole.Arn
+
   # ---- Health, OpenAPI and tokens ----------------------------------------------------------------
 
   GetHealth:
@@ -617,6 +1021,32 @@ Resources:
             DestinationConfig:
               OnFailure: {Destination: !GetAtt FailedRecords.Arn}
 
+  EvaluateArrivals:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: streams.evaluate_arrivals.handler
+      Role: !GetAtt StepRole.Arn
+      Timeout: 900
+      Environment: {Variables: {SANDBOX_FUNCTION: !Ref Sandbox}}
+      Events:
+        Traces:
+          Type: SQS
+          Properties:
+            Queue: !GetAtt Arrivals.Arn
+            BatchSize: 10
+            FunctionResponseTypes: [ReportBatchItemFailures]
+            ScalingConfig: {MaximumConcurrency: !Ref JobConcurrency}
+
+  # Traces that wait to go quiet, so that no eval holds up the projector.
+  Arrivals:
+    Type: AWS::SQS::Queue
+    Properties:
+      VisibilityTimeout: 960 # longer than its consumer may run
+      MessageRetentionPeriod: 1209600
+      SqsManagedSseEnabled: true
+      RedrivePolicy: {deadLetterTargetArn: !GetAtt FailedRecords.Arn, maxReceiveCount: 5}
+
   # Says where in the stream a consumer gave up. The patches themselves stay in the table.
   FailedRecords:
     Type: AWS::SQS::Queue
@@ -678,7 +1108,8 @@ Resources:
         - {AttributeName: sk, KeyType: RANGE}
       TimeToLiveSpecification: {AttributeName: expires, Enabled: true}
 
-  # Keys are PREFIX/WORKSPACE/...: traces/ holds large patches, replies/ what Lambda cannot return.
+  # Keys are PREFIX/WORKSPACE/... replies/ holds what Lambda cannot return, jobs/ what steps hand
+  # on, and the other prefixes media and bodies too large for an item.
   Bucket:
     Type: AWS::S3::Bucket
     DeletionPolicy: RetainExceptOnCreate
@@ -695,6 +1126,7 @@ Resources:
       LifecycleConfiguration:
         Rules:
           - {Id: expire-replies, Status: Enabled, Prefix: replies/, ExpirationInDays: 1}
+          - {Id: expire-job-files, Status: Enabled, Prefix: jobs/, ExpirationInDays: 2}
 
   Logs:
     Type: AWS::Logs::LogGroup
@@ -714,6 +1146,42 @@ Resources:
     Metadata: {BuildMethod: makefile, BuildArchitecture: arm64}
 
   SharedLayerX86:
+    Type: AWS::Serverless::LayerVersion
+    Condition: OnX86
+    Properties:
+      ContentUri: layers/
+      CompatibleRuntimes: [python3.13]
+      CompatibleArchitectures: [x86_64]
+    Metadata: {BuildMethod: makefile, BuildArchitecture: x86_64}
+
+  SandboxLayerArm:
+    Type: AWS::Serverless::LayerVersion
+    Condition: OnArm
+    Properties:
+      ContentUri: layers/
+      CompatibleRuntimes: [python3.13]
+      CompatibleArchitectures: [arm64]
+    Metadata: {BuildMethod: makefile, BuildArchitecture: arm64}
+
+  SandboxLayerX86:
+    Type: AWS::Serverless::LayerVersion
+    Condition: OnX86
+    Properties:
+      ContentUri: layers/
+      CompatibleRuntimes: [python3.13]
+      CompatibleArchitectures: [x86_64]
+    Metadata: {BuildMethod: makefile, BuildArchitecture: x86_64}
+
+  ModelsLayerArm:
+    Type: AWS::Serverless::LayerVersion
+    Condition: OnArm
+    Properties:
+      ContentUri: layers/
+      CompatibleRuntimes: [python3.13]
+      CompatibleArchitectures: [arm64]
+    Metadata: {BuildMethod: makefile, BuildArchitecture: arm64}
+
+  ModelsLayerX86:
     Type: AWS::Serverless::LayerVersion
     Condition: OnX86
     Properties:
@@ -775,7 +1243,9 @@ Resources:
           - Effect: Allow
             Action: [s3:DeleteObject, s3:GetObject, s3:PutObject]
             Resource:
+              - !Sub ${Bucket.Arn}/evals/*
               - !Sub ${Bucket.Arn}/events/*
+              - !Sub ${Bucket.Arn}/jobs/*
               - !Sub ${Bucket.Arn}/media/*
               - !Sub ${Bucket.Arn}/messages/*
               - !Sub ${Bucket.Arn}/traces/*
@@ -848,6 +1318,7 @@ Resources:
               - Effect: Allow
                 Action: s3:GetObject
                 Resource:
+                  - !Sub ${Bucket.Arn}/evals/*
                   - !Sub ${Bucket.Arn}/events/*
                   - !Sub ${Bucket.Arn}/messages/*
                   - !Sub ${Bucket.Arn}/traces/*
@@ -888,6 +1359,137 @@ Resources:
         Statement:
           - {Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}
       ManagedPolicyArns: [!Ref LoggingPolicy, !Ref RequestPolicy, !Ref DataPolicy]
+
+  # Routes that start and stop jobs.
+  JobRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}
+      ManagedPolicyArns: [!Ref LoggingPolicy, !Ref RequestPolicy, !Ref DataPolicy]
+      Policies:
+        - PolicyName: job
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: states:StartExecution
+                Resource: [!Ref ExecuteMachine, !Ref GenerateMachine]
+              - Effect: Allow
+                Action: [states:DescribeExecution, states:StopExecution]
+                Resource:
+                  - !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${ExecuteMachine.Name}:*
+                  - !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${GenerateMachine.Name}:*
+
+  # Routes that follow jobs and event streams. They write only to close a job whose execution died.
+  WatchRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}
+      ManagedPolicyArns: [!Ref LoggingPolicy, !Ref RequestPolicy]
+      Policies:
+        - PolicyName: watch
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [dynamodb:BatchGetItem, dynamodb:Query]
+                Resource: !GetAtt Table.Arn
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !GetAtt Table.Arn
+                Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["*#jobs"]}}
+              - Effect: Allow
+                Action: [dynamodb:GetItem, dynamodb:PutItem, dynamodb:Query]
+                Resource: !GetAtt StateTable.Arn
+              - Effect: Allow
+                Action: states:DescribeExecution
+                Resource:
+                  - !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${ExecuteMachine.Name}:*
+                  - !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${GenerateMachine.Name}:*
+
+  # Job steps and queue consumers that run evals.
+  StepRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}
+      ManagedPolicyArns: [!Ref LoggingPolicy, !Ref DataPolicy]
+      Policies:
+        - PolicyName: step
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: lambda:InvokeFunction
+                Resource: !GetAtt Sandbox.Arn
+              - Effect: Allow
+                Action: [sqs:DeleteMessage, sqs:GetQueueAttributes, sqs:ReceiveMessage]
+                Resource: !GetAtt Arrivals.Arn
+
+  # Functions that call a model or another platform: the only ones that can read stored keys.
+  OutboundRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}
+      ManagedPolicyArns: [!Ref LoggingPolicy, !Ref RequestPolicy, !Ref DataPolicy]
+      Policies:
+        - PolicyName: outbound
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: lambda:InvokeFunction
+                Resource: !GetAtt Sandbox.Arn
+              - Effect: Allow
+                Action: ssm:GetParameter
+                Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/spanloom/${AWS::StackName}/*
+              - Effect: Allow
+                Action: bedrock:InvokeModel # a workspace may choose any model, and a profile any region
+                Resource:
+                  - !Sub arn:${AWS::Partition}:bedrock:*::foundation-model/*
+                  - !Sub arn:${AWS::Partition}:bedrock:${AWS::Region}:${AWS::AccountId}:inference-profile/*
+
+  # Runs code that users and models wrote, so it can do nothing but log.
+  SandboxRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}
+      ManagedPolicyArns: [!Ref LoggingPolicy]
+
+  # State machines call their steps.
+  MachineRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: states.amazonaws.com}}
+      Policies:
+        - PolicyName: machine
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: lambda:InvokeFunction
+                Resource:
+                  - !GetAtt ExecuteBatch.Arn
+                  - !GetAtt FailJob.Arn
+                  - !GetAtt FinishExecute.Arn
+                  - !GetAtt Generate.Arn
 
   # The socket's routes: check a key, keep the connection's record, answer it.
   SocketRole:
@@ -967,7 +1569,7 @@ Resources:
                 Resource: !Sub ${Bucket.Arn}/traces/*
               - Effect: Allow
                 Action: sqs:SendMessage
-                Resource: !GetAtt FailedRecords.Arn
+                Resource: [!GetAtt Arrivals.Arn, !GetAtt FailedRecords.Arn]
               - Effect: Allow
                 Action: execute-api:ManageConnections
                 Resource:
@@ -996,3 +1598,6 @@ Outputs:
   BucketName:
     Description: The bucket of large bodies.
     Value: !Ref Bucket
+  SecretsPath:
+    Description: Where in Parameter Store the keys of providers and integrations are kept.
+    Value: !Sub /spanloom/${AWS::StackName}

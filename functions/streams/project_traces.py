@@ -1,11 +1,11 @@
-"""The table's stream: project stored deliveries, then push what is new to live listeners."""
+"""The table's stream: project stored deliveries, then tell live listeners and automatic evals."""
 
 from typing import Any
 
 from aws_lambda_powertools import Logger
 
 from spanloom.domain.patches import Delivery
-from spanloom.services import access, live
+from spanloom.services import access, arrivals, live
 from spanloom.services.projector import project
 from spanloom.storage import attributes, deliveries
 from spanloom.storage.deliveries import TraceKey
@@ -41,6 +41,8 @@ def _project(workspace_id: str, items: dict[TraceKey, list[Item]]) -> dict[Trace
             arriving[trace] = deliveries.read_all(each)
         except Exception as error:  # One unreadable item must not hold up other traces.
             failed[trace] = error
-    outcome = project(access.workspace(workspace_id), arriving)
+    workspace = access.workspace(workspace_id)
+    outcome = project(workspace, arriving)
     live.announce(workspace_id, outcome.changed)
+    arrivals.enqueue(workspace, (each.head for each in outcome.changed))
     return failed | outcome.failed

@@ -2,6 +2,7 @@
 
 import os
 from functools import cache
+from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
@@ -16,6 +17,13 @@ class Settings(BaseModel):
     bucket_name: str
     ws_url: str = ""
     ws_management_url: str = ""
+    secrets_path: str = "/spanloom/spanloom"
+    outbound_hosts: Literal["public", "private", "loopback"] = "public"
+    job_concurrency: int = 2
+    stream_hold_seconds: float = 0
+    machines: str = ""
+    arrivals_url: str = ""
+    sandbox_function: str = ""
 
 
 @cache

@@ -7,6 +7,7 @@ import pytest
 from tests.template.stack import FUNCTIONS, of_type
 
 ROLES = of_type("AWS::IAM::Role")
+MACHINES = of_type("AWS::Serverless::StateMachine")
 TAKE_NO_RESOURCE = {"dynamodb:ListStreams"}
 READS = {"dynamodb:BatchGetItem", "dynamodb:GetItem", "dynamodb:Query", "s3:GetObject"}
 
@@ -18,7 +19,7 @@ def listed(value):
 def grants(role):
     """Each (action, resource) that a role allows; a resource is the text of its intrinsic."""
     managed = of_type("AWS::IAM::ManagedPolicy")
-    policies = [managed[arn["Ref"]] for arn in ROLES[role]["ManagedPolicyArns"]]
+    policies = [managed[arn["Ref"]] for arn in ROLES[role].get("ManagedPolicyArns", [])]
     return {
         (action, json.dumps(resource))
         for policy in policies + ROLES[role].get("Policies", [])
@@ -62,8 +63,35 @@ def test_get_routes_run_with_a_reading_role():
     for name, function in FUNCTIONS.items():
         methods = {e["Properties"].get("Method") for e in function.get("Events", {}).values()}
         if "GET" in methods:
-            assert on_stored_data(function["Role"]["Fn::GetAtt"][0]) <= READS, name
+            role = function["Role"]["Fn::GetAtt"][0]
+            assert role == "WatchRole" or on_stored_data(role) <= READS, name
+
+
+def test_watching_writes_to_no_stored_data_but_jobs():
+    assert on_stored_data("WatchRole") - READS == {"dynamodb:PutItem"}
+    (policy,) = ROLES["WatchRole"]["Policies"]
+    (put,) = [s for s in policy["PolicyDocument"]["Statement"] if s["Action"] == "dynamodb:PutItem"]
+    assert put["Condition"] == {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["*#jobs"]}}
+
+
+def test_the_sandbox_can_do_nothing_but_log():
+    role = FUNCTIONS["Sandbox"]["Role"]["Fn::GetAtt"][0]
+    assert {action for action, _ in grants(role)} == {"logs:CreateLogStream", "logs:PutLogEvents"}
+
+
+def test_only_outbound_functions_can_read_stored_keys():
+    readers = {role for role in ROLES for action, _ in grants(role) if action.startswith("ssm:Get")}
+    assert readers == {"OutboundRole"}
+
+
+@pytest.mark.parametrize("name", MACHINES)
+def test_a_machine_may_invoke_each_of_its_steps(name):
+    """The emulator runs them with or without the right."""
+    allowed = grants(MACHINES[name]["Role"]["Fn::GetAtt"][0])
+    for step in MACHINES[name]["DefinitionSubstitutions"].values():
+        assert ("lambda:InvokeFunction", json.dumps(step)) in allowed
 
 
 def test_every_role_is_used():
-    assert {function["Role"]["Fn::GetAtt"][0] for function in FUNCTIONS.values()} == ROLES.keys()
+    users = [*FUNCTIONS.values(), *MACHINES.values()]
+    assert {user["Role"]["Fn::GetAtt"][0] for user in users} == ROLES.keys()

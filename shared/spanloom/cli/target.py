@@ -23,6 +23,7 @@ SETTING_OUTPUTS = {
     "BUCKET_NAME": "BucketName",
     "WS_URL": "WsUrl",
     "WS_MANAGEMENT_URL": "WsManagementUrl",
+    "SECRETS_PATH": "SecretsPath",
 }
 
 

@@ -53,6 +53,10 @@ class Tally:
             self.lead_name, self.lead_environment = label(span.name), label(span.environment)
         return True
 
+    @property
+    def has_root(self) -> bool:
+        return "lead" in self.best and self.best["lead"][0] <= 1
+
     def holder(self, role: str) -> str | None:
         """The slug of the span's id."""
         return self.best[role][-1] if role in self.best else None

@@ -46,6 +46,11 @@ class Limits(BaseModel):
     message_metadata: int = Field(
         default=64, ge=0, le=256, description="Metadata pairs on an activity message."
     )
+    generation_jobs: int = Field(default=10, ge=1, le=100, description="Evals generated at once.")
+    streams: int = Field(default=100, ge=1, le=1_000, description="Event streams open at once.")
+    quiet_seconds: int = Field(
+        default=10, ge=0, le=900, description="Seconds without a span before evals run on a trace."
+    )
     index_shards: int = Field(
         default=2, ge=1, le=64, description="Index partitions that share a day's writes."
     )

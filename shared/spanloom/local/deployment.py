@@ -50,6 +50,7 @@ def deploy(source: Path) -> Deployment:
         cloudformation.create_stack(
             StackName=STACK_NAME,
             TemplateBody=json.dumps(template),
+            Parameters=[{"ParameterKey": "OutboundHosts", "ParameterValue": "loopback"}],
             Capabilities=["CAPABILITY_NAMED_IAM", "CAPABILITY_AUTO_EXPAND"],
             # A rollback would delete the bucket, and the saved objects with it.
             DisableRollback=True,

@@ -24,6 +24,7 @@ from ministack.services import (
     scheduler,
     sqs,
     ssm,
+    stepfunctions,
 )
 from ministack.services.cloudformation import helpers, provisioners
 from starlette.types import ASGIApp
@@ -68,6 +69,7 @@ class Emulator:
         _wrap(apigateway_v1, "_build_lambda_event_v1", _build_rest_event)
         _wrap(apigateway_v1, "_call_lambda_raw", _call_from_gateway)
         _wrap(apigateway_v1, "_invoke_lambda_proxy_v1", _invoke_integration)
+        _wrap(stepfunctions, "_run_map_items", _run_map_items)
         for kind, create in (("S3::Bucket", _create_bucket), ("KMS::Key", self._create_key)):
             provisioner = provisioners._RESOURCE_HANDLERS[f"AWS::{kind}"]
             provisioner["create"] = partial(create, provisioner["create"])
@@ -224,6 +226,13 @@ def _create_bucket(
 def _media_type_matches(matches: Callable[..., bool], given: str | None, types: Any) -> bool:
     """`*/*` also covers a request with no Content-Type or Accept header."""
     return "*/*" in (types or ()) or matches(given, types)
+
+
+def _run_map_items(run: Callable[..., Any], state: dict[str, Any], given: Any, *args: Any) -> Any:
+    """ministack passes over MaxConcurrencyPath, and would run every item at once."""
+    if path := state.get("MaxConcurrencyPath"):
+        state = state | {"MaxConcurrency": given[path.removeprefix("$.")]}
+    return run(state, given, *args)
 
 
 def _build_rest_event(build: Callable[..., dict[str, Any]], *args: Any, **kwargs: Any) -> Any:

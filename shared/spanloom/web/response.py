@@ -30,10 +30,11 @@ class ServerEvent:
     data: BaseModel | jsontext.Json = None
     event: str | None = None
     id: str | None = None
+    comment: str | None = None
 
     def __str__(self) -> str:
         data = None if self.data is None else to_json(self.data)
-        fields = {"id": self.id, "event": self.event, "data": data}
+        fields = {"": self.comment, "id": self.id, "event": self.event, "data": data}
         return "".join(f"{name}: {value}\n" for name, value in fields.items() if value) + "\n"
 
 

@@ -1,0 +1,1 @@
+"""The routes for labels, evals, their results and jobs."""

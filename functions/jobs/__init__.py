@@ -1,0 +1,1 @@
+"""The steps of jobs. The state machines that call them are in machines/."""

@@ -1,0 +1,1 @@
+"""The domain as the evals API shows it."""
