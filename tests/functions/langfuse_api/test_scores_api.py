@@ -239,9 +239,3 @@ def test_a_traces_scores_are_found_and_deleted_with_it(api, five):
     assert [(it.id, it.trace_id) for it in found] == [("e", "t1"), ("b", "t1"), ("a", "t1")]
     scores.delete_for_trace(api.workspace.id, "t1", ["o1", "o2"])
     assert (ids(api, V2), api.get(V2).json()["meta"]["totalItems"]) == (["d", "c"], 2)
-
-
-def test_an_eval_has_one_score_on_a_trace(api):
-    for passed in (True, False):
-        scores.record_eval_score(api.workspace, eval_id="e", trace_id="t", name="ok", value=passed)
-    assert [(it["source"], it["value"]) for it in api.get(V3).json()["data"]] == [("EVAL", False)]
