@@ -9,6 +9,7 @@ import click
 COMMANDS = {
     "dev": "Run the whole stack on this machine.",
     "keys": "Create, list and revoke API keys.",
+    "providers": "Set, list and remove model providers.",
     "workspace": "Manage a workspace's settings.",
 }
 
