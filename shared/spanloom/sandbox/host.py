@@ -13,7 +13,7 @@ from wasmtime.component import Linker
 from spanloom.domain.outcomes import Outcome
 from spanloom.sandbox import build, limits
 
-_INTERPRETER_MEMORY = 30 * 2**20
+_INTERPRETER_MEMORY = 17 * 2**20
 _MEMORY_PER_TRACE_BYTE = 8
 """For the JSON text, and for the objects that it becomes."""
 
