@@ -431,7 +431,7 @@ Resources:
     Properties:
       CodeUri: functions/
       Handler: langfuse_api.get_media.handler
-      Role: !GetAtt MediaRole.Arn
+      Role: !GetAtt ReadRole.Arn
       Events:
         Route:
           Type: Api
@@ -1320,13 +1320,14 @@ Resources:
                 Resource:
                   - !Sub ${Bucket.Arn}/evals/*
                   - !Sub ${Bucket.Arn}/events/*
+                  - !Sub ${Bucket.Arn}/media/*
                   - !Sub ${Bucket.Arn}/messages/*
                   - !Sub ${Bucket.Arn}/traces/*
               - Effect: Allow
                 Action: s3:ListBucket # without it a missing object is a 403, not a 404
                 Resource: !GetAtt Bucket.Arn
 
-  # Media routes sign uploads and downloads, and check what arrived.
+  # Media routes sign uploads, and check what arrived.
   MediaRole:
     Type: AWS::IAM::Role
     Properties:

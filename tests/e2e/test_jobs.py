@@ -6,6 +6,7 @@ import pytest
 
 from spanloom.services import access, jobs
 from spanloom.storage import machines
+from tests.support.labelling import send_traces
 from tests.support.sse import Listener, finished
 
 SAYS_YES = """
@@ -40,20 +41,6 @@ def span(trace_id, output="yes", **fields):
 
 def send(http, *spans):
     assert http.post("/v1/spans", json={"spans": spans}).json()["accepted"] == len(spans)
-
-
-def send_traces(http, outputs):
-    """Langfuse traces with no spans, by id."""
-    batch = [
-        {
-            "id": f"event-{trace_id}",
-            "type": "trace-create",
-            "timestamp": "2026-01-01T00:00:00Z",
-            "body": {"id": trace_id, "input": "well?", "output": output},
-        }
-        for trace_id, output in outputs.items()
-    ]
-    assert http.post("/api/public/ingestion", json={"batch": batch}).json()["errors"] == []
 
 
 def add_eval(http, code):

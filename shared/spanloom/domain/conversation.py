@@ -64,12 +64,17 @@ def is_conversation(value: Json, side: Side) -> bool:
     return _find(parse_structure(value), side) is not None
 
 
+def gist(value: Json, side: Side) -> str:
+    """The text of a value such as `{"question": ...}`, or else its JSON. Text stays as it is."""
+    return as_text(_gist(value, side))
+
+
 def preview(value: Json, side: Side) -> str:
     """One line for a list: the last thing that the user asked, or what the reply says."""
     parsed = parse_structure(value)
     items = _find(parsed, side)
     if items is None:
-        return _line(_gist(parsed, side))
+        return _line(_excerpt(_gist(parsed, side)))
     fallback = ""
     for message in _backwards(items, _SPEAKER[side]):
         said = _line(_said(message))
@@ -159,8 +164,7 @@ def _said(message: Message) -> str:
     return ", ".join(calls) or ("[image]" if message.images else "")
 
 
-def _gist(value: Json, side: Side) -> str:
-    """The text of a value such as `{"question": ...}`, or else the start of its JSON."""
+def _gist(value: Json, side: Side) -> Json:
     if isinstance(value, dict) and value.keys() == {"args", "kwargs"}:  # From `@observe`.
         args, kwargs = value["args"], value["kwargs"]
         if not args or not kwargs:
@@ -169,7 +173,7 @@ def _gist(value: Json, side: Side) -> str:
         for name in _GISTS[side]:
             if isinstance(text := value.get(name), str) and text:
                 return text
-    return _excerpt(value)
+    return value
 
 
 def _excerpt(value: Json) -> str:

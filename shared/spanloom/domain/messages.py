@@ -45,6 +45,7 @@ class Message:
     name: str | None = None
     images: list[str] = field(default_factory=list)
     finish_reason: str | None = None
+    is_error: bool = False
 
 
 def is_message(value: Json) -> bool:
@@ -72,6 +73,7 @@ def read_message(value: Json, role: str) -> list[Message]:
         name=_string(body, "name"),
         tool_call_id=_string(body, "tool_call_id"),
         finish_reason=_string(body, "finish_reason", "stop_reason"),
+        is_error=body.get("status") == "error",
     )
     results = _fill(message, _first(body, "content", "parts", "refusal"))
     known = {call.id for call in message.tool_calls} - {None}
@@ -189,6 +191,7 @@ def _call(call: dict[str, Json]) -> ToolCall:
 def _result(block: dict[str, Json]) -> Message:
     name = _string(block, "name", "toolName")
     result = Message("tool", tool_call_id=_string(block, *_CALL_IDS), name=name)
+    result.is_error = block.get("is_error") is True
     _fill(result, _first(block, "content", "output", "response", "result"))
     return result
 

@@ -65,6 +65,17 @@ def _stop_at_first_fault(node: object) -> None:
             _stop_at_first_fault(child)
 
 
+class ChangeSchema(Schema):
+    """The body of a PATCH, all of whose fields are optional."""
+
+    def changes(self, *clearable: str) -> dict[str, Any]:
+        """The fields that were sent. A null counts only for those that it can clear."""
+        sent = {name: getattr(self, name) for name in self.model_fields_set}
+        return {
+            name: value for name, value in sent.items() if value is not None or name in clearable
+        }
+
+
 class CamelSchema(Schema):
     """Its fields are camelCase on the wire."""
 

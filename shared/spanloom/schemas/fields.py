@@ -1,13 +1,15 @@
-"""Field types for the looser ways in which tracing SDKs write ids and times."""
+"""Field types for the looser ways in which clients write ids, times and lists."""
 
-from typing import Annotated, TypeAlias
+from typing import Annotated, TypeAlias, TypeVar
 
-from pydantic import AfterValidator, PlainValidator
+from pydantic import AfterValidator, BeforeValidator, PlainValidator
 from pydantic_core import PydanticKnownError
 
 from spanloom.domain import times
 from spanloom.domain.ids import MAX_ID_LENGTH
-from spanloom.schemas.base import Length
+from spanloom.schemas.base import IsoInstant, Length
+
+T = TypeVar("T")
 
 
 def _seconds(value: object) -> int:
@@ -26,6 +28,15 @@ def _seconds_or_iso(value: object) -> int:
     return times.from_seconds(seconds)
 
 
+def _split(values: list[str]) -> list[str]:
+    parts = (part.strip() for value in values for part in value.split(","))
+    return list(dict.fromkeys(filter(None, parts)))
+
+
+CommaSeparated: TypeAlias = Annotated[list[T], BeforeValidator(_split)]
+"""A query parameter that may be repeated, hold commas, or both."""
+InclusiveEnd: TypeAlias = Annotated[IsoInstant, AfterValidator(lambda instant: instant + 1_000)]
+"""Read as the first instant left out. Times are shown to the microsecond, and match themselves."""
 OptionalId: TypeAlias = Annotated[
     Annotated[str, Length(most=MAX_ID_LENGTH)] | None, AfterValidator(lambda text: text or None)
 ]
