@@ -26,8 +26,9 @@ ENVIRONMENT = {
     "AWS_ENDPOINT_URL": "http://127.0.0.1:9",
     "AWS_ENDPOINT_URL_DYNAMODB": "http://127.0.0.1:1",
     "AWS_ENDPOINT_URL_S3": "http://127.0.0.1:2",
+    "AWS_ENDPOINT_URL_SSM": "http://127.0.0.1:3",
 }
-_SERVICES = {1: "dynamodb", 2: "s3"}
+_SERVICES = {1: "dynamodb", 2: "s3", 3: "ssm"}
 _TABLE_SHAPE = ("AttributeDefinitions", "KeySchema", "BillingMode", "GlobalSecondaryIndexes")
 
 

@@ -3,10 +3,22 @@
 import json
 import threading
 from collections.abc import Callable, Iterable
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from email.message import Message
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from unittest import mock
+
+from spanloom.outbound import client
+from spanloom.settings import Settings
+
+
+@contextmanager
+def outbound_hosts(hosts: str):
+    """Calls out of this process follow that value of the stack's OutboundHosts parameter."""
+    given = Settings.model_construct(outbound_hosts=hosts)
+    with mock.patch.object(client, "settings", return_value=given):
+        yield
 
 
 @dataclass

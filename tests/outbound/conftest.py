@@ -1,0 +1,11 @@
+"""Lets calls reach loopback listeners, as they may on the local stack."""
+
+import pytest
+
+from tests.support.listener import outbound_hosts
+
+
+@pytest.fixture(autouse=True)
+def on_loopback():
+    with outbound_hosts("loopback"):
+        yield
