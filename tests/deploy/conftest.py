@@ -44,7 +44,8 @@ def deployment(emulator, build) -> Deployment:
         "deploy",
         *("--template-file", build / "template.yaml"),
         *("--stack-name", STACK),
-        *("--parameter-overrides", f"Architecture={ARCHITECTURE}"),
+        # Outside services are stood in for by servers on this machine.
+        *("--parameter-overrides", f"Architecture={ARCHITECTURE}", "OutboundHosts=loopback"),
         *("--capabilities", "CAPABILITY_IAM"),
         "--resolve-s3",
         "--no-confirm-changeset",

@@ -92,7 +92,7 @@ def running(folder: Path) -> Iterator[Emulator]:
     }
     with emulator.log.open("wb") as log:
         process = subprocess.Popen(
-            [LAMBDA_BIN / "python", "-m", "ministack"],
+            [LAMBDA_BIN / "python", "-P", Path(__file__).with_name("pooled_ministack.py")],
             cwd=folder,
             env=environment,
             stdout=log,
@@ -107,7 +107,7 @@ def running(folder: Path) -> Iterator[Emulator]:
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
         process.wait()
-        shutil.rmtree(scratch, ignore_errors=True)  # a copy of the layer for each process
+        shutil.rmtree(scratch, ignore_errors=True)  # the unpacked layers
 
 
 def _free_port() -> int:

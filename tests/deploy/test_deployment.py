@@ -44,8 +44,9 @@ def test_the_end_to_end_suite_passes_on_the_deployment(emulator, deployment):
         "SPANLOOM_TEST_URL": deployment.url,
         "SPANLOOM_TEST_WS_URL": deployment.ws_url,
     }
+    options = ["-q", "-p", "no:cacheprovider", "-m", "not local_stack"]
     done = subprocess.run(
-        [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "tests/e2e"],
+        [sys.executable, "-m", "pytest", *options, "tests/e2e"],
         cwd=ROOT,
         env=environment,
         capture_output=True,
@@ -53,4 +54,5 @@ def test_the_end_to_end_suite_passes_on_the_deployment(emulator, deployment):
         timeout=900,
         check=False,
     )
-    assert done.returncode == 0, f"{done.stdout}{done.stderr}\nSee also {emulator.log}"
+    print(done.stdout, done.stderr)
+    assert done.returncode == 0, f"See also {emulator.log}"

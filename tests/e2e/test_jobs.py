@@ -172,7 +172,7 @@ def test_an_eval_runs_on_traces_once_they_have_ended(stack, workspace, eventuall
         listed = http.get(f"/api/evals/{of['id']}/executions").json()["executions"]
         return {each["trace_id"]: each["executed_at"] for each in listed}
 
-    first = eventually(evaluated, timeout=120)
+    first = eventually(evaluated, timeout=60)
     assert list(first) == ["whole"]
     (score,) = eventually(lambda: http.get("/api/public/traces/whole").json()["scores"])
     assert (score["name"], score["value"], score["source"]) == ("check", 1, "EVAL")

@@ -98,6 +98,8 @@ class Emulator:
         for mapping in lambda_svc._esms.values():
             if ":dynamodb:" in mapping["EventSourceArn"] and mapping["Enabled"]:
                 self._subscribe(mapping)
+            if scaling := mapping.get("ScalingConfig"):  # A parameter leaves it as text.
+                scaling["MaximumConcurrency"] = int(scaling["MaximumConcurrency"])
         self._restore()
         self._host.configure(functions)
         eventbridge.start_scheduler()
