@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from operator import gt
 from typing import NamedTuple
 
 from spanloom.learner.conditions import Condition
@@ -12,10 +13,15 @@ from spanloom.learner.conditions import Condition
 MAX_RULES = 8
 MAX_TERMS = 3
 BEAM = 3
+SHORTLIST = 12
 # Conditions overlap so much that their full price would turn away rules that hold up.
 PRICE = 0.75
 # A further term is picked to fit the few mistakes of the first, so it has more to prove.
-TERM_BITS = 2
+TERM_BITS = 6
+# Of the rules worth at least this share of the best, the most cautious is taken.
+NEAR = 0.5
+# What a misjudged trace and a bit of price cost a cautious rule, in traces judged rightly.
+WRONG_WEIGHT, PRICE_WEIGHT = 2, 0.2
 
 
 class Term(NamedTuple):
@@ -85,16 +91,25 @@ def _cover(conditions: Sequence[Condition], left: int, wanted: int) -> tuple[Rul
 
 
 def _best_rule(conditions: Sequence[Condition], left: int, wanted: int) -> Rule | None:
-    best, beam = _NO_TERMS, [_NO_TERMS]
+    def record(rule: Rule) -> tuple[int, int]:
+        return (rule.covers & wanted).bit_count(), (rule.covers & left & ~wanted).bit_count()
+
+    def caution(rule: Rule) -> float:
+        right, wrong = record(rule)
+        return right - WRONG_WEIGHT * wrong - PRICE_WEIGHT * rule.price
+
+    found: list[Rule] = []
+    beam = [_NO_TERMS]
     for _ in range(MAX_TERMS):
         longer = [each for rule in beam for each in _narrowed(rule, conditions, left, wanted)]
         longer.sort(key=lambda rule: -rule.worth)
-        for rule in longer:
-            mostly_right = 2 * (rule.covers & wanted).bit_count() > (rule.covers & left).bit_count()
-            if mostly_right and rule.worth > best.worth:
-                best = rule
-        beam = [rule for rule in longer[:BEAM] if rule.covers & left & ~wanted]
-    return best if best.terms else None
+        found += [rule for rule in longer if gt(*record(rule))]
+        beam = [rule for rule in longer[:BEAM] if record(rule)[1]]
+    if not found:
+        return None
+    # A later rule can catch what this one misses, but none can undo what it gets wrong.
+    best = max(rule.worth for rule in found)
+    return max((rule for rule in found if rule.worth >= min(best, best * NEAR)), key=caution)
 
 
 def _narrowed(rule: Rule, conditions: Sequence[Condition], left: int, wanted: int) -> list[Rule]:
@@ -124,7 +139,7 @@ def _narrowed(rule: Rule, conditions: Sequence[Condition], left: int, wanted: in
             price,
             worth,
         )
-        for worth, price, condition, holds in heapq.nlargest(BEAM, options, key=lambda o: o[0])
+        for worth, price, condition, holds in heapq.nlargest(SHORTLIST, options, key=lambda o: o[0])
     ]
 
 
