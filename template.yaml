@@ -1453,7 +1453,7 @@ Resources:
                 Action: lambda:InvokeFunction
                 Resource: !GetAtt Sandbox.Arn
               - Effect: Allow
-                Action: ssm:GetParameter
+                Action: ["ssm:GetParameter", "ssm:GetParametersByPath"]
                 Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/spanloom/${AWS::StackName}/*
               - Effect: Allow
                 Action: bedrock:InvokeModel # a workspace may choose any model, and a profile any region
