@@ -1,6 +1,8 @@
 """`spanloom providers`, and which provider then serves a model."""
 
 import json
+import os
+from unittest import mock
 
 import pytest
 from click.testing import CliRunner
@@ -79,6 +81,23 @@ def test_a_refusal_names_its_cause_and_stores_nothing(spanloom, monkeypatch, lin
     monkeypatch.setenv("OPENAI_API_KEY", KEY)
     assert reason in spanloom(line, stdin, fails=True)
     assert spanloom("list") == []
+
+
+@pytest.mark.parametrize(("hosts", "status"), [("private", 0), ("public", 1)])
+def test_a_private_endpoint_is_judged_by_the_deployed_stacks_setting(acme, hosts, status):
+    outputs = {key: os.environ.get(name, "/p") for name, key in target.SETTING_OUTPUTS.items()}
+    deployed = {
+        "Parameters": [{"ParameterKey": "OutboundHosts", "ParameterValue": hosts}],
+        "Outputs": [
+            {"OutputKey": key, "OutputValue": value}
+            for key, value in (outputs | {"ApiUrl": "https://api.example"}).items()
+        ],
+    }
+    with mock.patch.object(target, "boto3") as boto3:
+        boto3.client().describe_stacks.return_value = {"Stacks": [deployed]}
+        line = "providers set openai --base-url http://10.0.0.1/v1 --stack prod"
+        result = CliRunner().invoke(main, line, KEY, catch_exceptions=False)
+    assert result.exit_code == status, result.output
 
 
 EVERY = [Provider(name, f"default-of-{name}") for name in reversed(ProviderName)]

@@ -85,6 +85,8 @@ def use_deployed_stack(name: str) -> Target:
             f"{name!r} is not a deployed Spanloom stack: it has no output {', '.join(missing)}."
         )
     os.environ.update({variable: outputs[key] for variable, key in SETTING_OUTPUTS.items()})
+    given = {each["ParameterKey"]: each["ParameterValue"] for each in stack.get("Parameters", [])}
+    os.environ["OUTBOUND_HOSTS"] = given.get("OutboundHosts", "public")
     settings.cache_clear()
     forget_clients()
     return Target(outputs["ApiUrl"].rstrip("/"), outputs["WsUrl"])
