@@ -36,5 +36,5 @@ def require_both_kinds(stats: Stats) -> None:
 
 
 def _insufficient(message: str, stats: Stats, **more: int) -> UnprocessableError:
-    details = eval_sets.counts(stats) | more
+    details = stats.counts | more
     return UnprocessableError(message, code="INSUFFICIENT_EXAMPLES", details=details)

@@ -177,6 +177,16 @@ def _finish(run: Run, saved: Eval) -> None:
             "holdout_reason": saved.holdout_reason,
             "beats_baseline": saved.beats_baseline,
             "usage": found and {"model_calls": found.calls, "tokens": found.tokens},
-            "warning": found and found.warning,
+            "warning": found.warning if found else _passed_over(order_of(run).model),
         }
+    )
+
+
+def _passed_over(model: str | None) -> str | None:
+    """What to tell someone who named a model and got the learner."""
+    if not model or model == RULES:
+        return None
+    return (
+        f"The workspace has no model provider, so the built-in learner ran instead of {model}. "
+        "Add one with `spanloom providers set NAME`."
     )
