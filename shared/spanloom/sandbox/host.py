@@ -82,6 +82,8 @@ class _Machine:
             store.set_limits(memory_size=allowance + limits.MEMORY)
             store.set_epoch_deadline(1)
             function = self._linker.instantiate(store, self._component).get_func(store, "run")
+            if function is None:
+                raise RuntimeError("The sandbox's guest exports no function named run")
             started = time.monotonic()
             self._run = seen = _Run(deadline=started + limits.SECONDS)
             alarm = threading.Timer(limits.SECONDS, self._engine.increment_epoch)

@@ -216,7 +216,10 @@ def test_deleting_an_eval_leaves_nothing_of_it_and_all_of_another(aws, api, judg
     assert len(executed(api, ran)) == 5
 
 
-def test_a_delete_that_runs_out_of_time_is_finished_by_repeating_it(api, judging, monkeypatch):
+@pytest.mark.parametrize("repeated", [True, False])
+def test_a_delete_that_runs_out_of_time_is_finished_by_the_next(
+    api, judging, monkeypatch, repeated
+):
     judging.run(eval_id := judging.add(), scored=True)
     assert len(body(api.get("/api/public/v2/scores"))["data"]) == 4
     with monkeypatch.context() as hurried:
@@ -224,7 +227,7 @@ def test_a_delete_that_runs_out_of_time_is_finished_by_repeating_it(api, judging
         assert api.delete(f"/api/evals/{eval_id}").status_code == 503
     assert refusal(api.get(f"/api/evals/{eval_id}")) == NOT_FOUND
     assert body(api.get("/api/traces/unlabelled/executions"))["executions"] == []
-    assert api.delete(f"/api/evals/{eval_id}").status_code == 204
+    assert api.delete(f"/api/evals/{eval_id if repeated else judging.add()}").status_code == 204
     assert body(api.get("/api/public/v2/scores"))["data"] == []
 
 
