@@ -21,7 +21,7 @@ from spanloom.outbound.client import guarded_client
 # Naming the signature keeps boto3 from taking a bearer token from the environment.
 _CONFIG = Config(
     signature_version="v4",
-    ignore_configured_endpoint_urls=True,
+    ignore_configured_endpoint_urls=True,  # type: ignore[call-arg]  # The stubs lack it.
     retries={"mode": "standard", "total_max_attempts": 1},
 )
 _STOPS = {
