@@ -838,6 +838,65 @@ Resources:
       MemorySize: 1769 # one whole processor
       Timeout: 300
 
+  # ---- Integrations ------------------------------------------------------------------------------
+
+  CreateIntegration:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.create_integration.handler
+      Role: !GetAtt OutboundRole.Arn
+      Layers: [!If [OnArm, !Ref ModelsLayerArm, !Ref ModelsLayerX86]]
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/integrations}
+
+  ListIntegrations:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.list_integrations.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/integrations}
+
+  TryIntegration:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.try_integration.handler
+      Role: !GetAtt OutboundRole.Arn
+      Layers: [!If [OnArm, !Ref ModelsLayerArm, !Ref ModelsLayerX86]]
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: "/api/integrations/{id}/test"}
+
+  DeleteIntegration:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.delete_integration.handler
+      Role: !GetAtt OutboundRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: DELETE, Path: "/api/integrations/{id}"}
+
+  StartImport:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: evals_api.import_traces.handler
+      Role: !GetAtt JobRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/traces/import}
+
   # ---- Jobs --------------------------------------------------------------------------------------
 
   ListJobs:
@@ -903,6 +962,14 @@ Resources:
       DefinitionUri: functions/jobs/machines/repeat.asl.json
       DefinitionSubstitutions: {Step: !GetAtt Generate.Arn, Fail: !GetAtt FailJob.Arn}
 
+  ImportMachine:
+    Type: AWS::Serverless::StateMachine
+    Properties:
+      Name: !Sub ${AWS::StackName}-import
+      Role: !GetAtt MachineRole.Arn
+      DefinitionUri: functions/jobs/machines/repeat.asl.json
+      DefinitionSubstitutions: {Step: !GetAtt ImportTraces.Arn, Fail: !GetAtt FailJob.Arn}
+
   ExecuteBatch:
     Type: AWS::Serverless::Function
     Properties:
@@ -930,6 +997,16 @@ Resources:
       MemorySize: 1769
       Timeout: 900
       Environment: {Variables: {SANDBOX_FUNCTION: !Ref Sandbox}}
+
+  ImportTraces:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: jobs.import_traces.handler
+      Role: !GetAtt OutboundRole.Arn
+      Layers: [!If [OnArm, !Ref ModelsLayerArm, !Ref ModelsLayerX86]]
+      MemorySize: 1769
+      Timeout: 900
 
   FailJob:
     Type: AWS::Serverless::Function
@@ -1377,12 +1454,13 @@ Resources:
             Statement:
               - Effect: Allow
                 Action: states:StartExecution
-                Resource: [!Ref ExecuteMachine, !Ref GenerateMachine]
+                Resource: [!Ref ExecuteMachine, !Ref GenerateMachine, !Ref ImportMachine]
               - Effect: Allow
                 Action: [states:DescribeExecution, states:StopExecution]
                 Resource:
                   - !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${ExecuteMachine.Name}:*
                   - !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${GenerateMachine.Name}:*
+                  - !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${ImportMachine.Name}:*
 
   # Routes that follow jobs and event streams. They write only to close a job whose execution died.
   WatchRole:
@@ -1413,6 +1491,7 @@ Resources:
                 Resource:
                   - !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${ExecuteMachine.Name}:*
                   - !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${GenerateMachine.Name}:*
+                  - !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${ImportMachine.Name}:*
 
   # Job steps and queue consumers that run evals.
   StepRole:
@@ -1456,6 +1535,9 @@ Resources:
                 Action: ["ssm:GetParameter", "ssm:GetParametersByPath"]
                 Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/spanloom/${AWS::StackName}/*
               - Effect: Allow
+                Action: [ssm:DeleteParameter, ssm:PutParameter]
+                Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/spanloom/${AWS::StackName}/*/integrations/*
+              - Effect: Allow
                 Action: bedrock:InvokeModel # a workspace may choose any model, and a profile any region
                 Resource:
                   - !Sub arn:${AWS::Partition}:bedrock:*::foundation-model/*
@@ -1491,6 +1573,7 @@ Resources:
                   - !GetAtt FailJob.Arn
                   - !GetAtt FinishExecute.Arn
                   - !GetAtt Generate.Arn
+                  - !GetAtt ImportTraces.Arn
 
   # The socket's routes: check a key, keep the connection's record, answer it.
   SocketRole:

@@ -193,5 +193,7 @@ IsoTime: TypeAlias = Annotated[str, WithJsonSchema({"type": "string", "format": 
 """For replies: what `times.to_iso` gives."""
 Omittable: TypeAlias = Annotated[T | None, Field(exclude_if=lambda value: value is None)]
 """For replies: a field that is left out, where another would be null."""
-Batch: TypeAlias = Annotated[list[Annotated[T | Rejected, _Alone()]], Length(most=MAX_BATCH)]
+Alone: TypeAlias = Annotated[T | Rejected, _Alone()]
+"""A T, or a Rejected that says why not: its faults do not fail what it is part of."""
+Batch: TypeAlias = Annotated[list[Alone[T]], Length(most=MAX_BATCH)]
 """A list whose items stand alone: each is a T, or a Rejected that says why not."""

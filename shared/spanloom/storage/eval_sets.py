@@ -90,7 +90,7 @@ def remove(workspace_id: str, set_id: str) -> None:
 def recount(workspace_id: str, set_id: str, changes: Mapping[Rating, int]) -> Write:
     """For the transaction that changes a label. It fails if the set is closed or full."""
     growth = sum(changes.values())
-    steps = {"total": growth, **changes}
+    steps = {"total": growth} | {str(rating): step for rating, step in changes.items()}
     return table.update(
         _key(workspace_id, set_id),
         "SET #updated = :now ADD " + ", ".join(f"#{name} :{name}" for name in steps),

@@ -15,7 +15,7 @@ from spanloom.wire.langfuse.usage import read_cost, read_cost_in_usage, read_usa
 UNKNOWN_FIELDS = "langfuse.unknown_fields"
 """A trace has no attributes, so such fields of its own are kept under this key of its metadata."""
 
-_KINDS: dict[str, Kind] = {kind: kind for kind in get_args(Kind)} | {"generation": "llm"}
+KINDS: dict[str, Kind] = {kind: kind for kind in get_args(Kind)} | {"generation": "llm"}
 
 
 def trace_patch(event: Event, body: TraceBody) -> TracePatch:
@@ -43,7 +43,7 @@ def trace_patch(event: Event, body: TraceBody) -> TracePatch:
 
 def span_patch(event: Event, body: ObservationBody) -> SpanPatch:
     subject, _, action = event.type.partition("-")
-    kind = _KINDS[(body.type or "span").lower() if subject == "observation" else subject]
+    kind = KINDS[(body.type or "span").lower() if subject == "observation" else subject]
     is_update = action == "update"
     end = body.end_time
     if kind == "event" and not is_update:

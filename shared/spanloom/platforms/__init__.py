@@ -1,0 +1,1 @@
+"""Readers of other platforms' APIs, one for each."""

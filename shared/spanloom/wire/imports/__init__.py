@@ -1,0 +1,1 @@
+"""Other platforms' traces, into patches."""
