@@ -255,6 +255,12 @@ def test_too_few_labels_or_one_kind_is_a_422_and_starts_no_job(bench, ratings, a
     assert bench.http.get("/api/jobs").json()["jobs"] == []
 
 
+@pytest.mark.parametrize(("field", "value"), [("name", " "), ("model", "gpt-5\n")])
+def test_a_blank_name_or_an_impossible_model_is_refused_at_once(bench, field, value):
+    reply = bench.start(**{field: value})
+    assert (reply.status_code, reply.json()["error"]["details"]["field"]) == (400, field)
+
+
 def test_the_eleventh_job_waits_for_one_to_end(bench):
     bench.label(5)
     *accepted, refused = (bench.start() for _ in range(11))

@@ -2,15 +2,22 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from spanloom.schemas.base import Length, Schema
+from spanloom.schemas.evals_evals import EvalDescription, EvalName
+
+
+def _printable(text: str) -> str:
+    if not text.isprintable():
+        raise ValueError("must be printable text on one line")
+    return text
 
 
 class GenerateRequest(Schema):
-    name: Annotated[str, Length(1, 200)]
-    description: Annotated[str, Length(most=2_000)] | None = None
-    model: Annotated[str, Length(most=300)] | None = Field(
+    name: EvalName
+    description: EvalDescription | None = None
+    model: Annotated[str, Length(most=300), AfterValidator(_printable)] | None = Field(
         default=None,
         description="`rules` for the built-in learner, a model's name, or `PROVIDER:MODEL`. "
         "Left out, it is the workspace's own model, or the learner if there is no provider.",
