@@ -7,7 +7,7 @@ from anthropic.types import Message as Answer
 from spanloom.domain.providers import Provider
 from spanloom.llm import failures
 from spanloom.llm.sdk_transport import STAND_IN_KEY, sdk_client
-from spanloom.llm.turns import Block, alternating, object_of
+from spanloom.llm.turns import Block, alternating, inline_image, object_of
 from spanloom.llm.types import ChatReply, ChatRequest, Message, Stop, Tokens, ToolCall
 
 API_URL = "https://api.anthropic.com"
@@ -64,10 +64,17 @@ def _blocks(message: Message) -> list[Block]:
             {"type": "tool_result", "tool_use_id": message.tool_call_id, "content": message.text}
         ]
     text: list[Block] = [{"type": "text", "text": message.text}] if message.text.strip() else []
-    return text + [
+    return [*text, *map(_image, message.images)] + [
         {"type": "tool_use", "id": call.id, "name": call.name, "input": object_of(call)}
         for call in message.tool_calls
     ]
+
+
+def _image(url: str) -> Block:
+    if inline := inline_image(url):
+        source = {"type": "base64", "media_type": inline[0], "data": inline[1]}
+        return {"type": "image", "source": source}
+    return {"type": "image", "source": {"type": "url", "url": url}}
 
 
 def _reply(answer: Answer, provider: Provider) -> ChatReply:

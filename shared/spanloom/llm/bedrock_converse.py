@@ -1,7 +1,9 @@
 """Amazon Bedrock's Converse API, through boto3 and with the function's own role."""
 
+import base64
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -14,7 +16,7 @@ from botocore.exceptions import ClientError, ParamValidationError
 from spanloom.domain.providers import Provider
 from spanloom.llm import failures
 from spanloom.llm.errors import RejectedError
-from spanloom.llm.turns import Block, alternating, object_of
+from spanloom.llm.turns import Block, alternating, inline_image, object_of
 from spanloom.llm.types import ChatReply, ChatRequest, Message, Stop, Tokens, ToolCall
 from spanloom.outbound.client import guarded_client
 
@@ -100,10 +102,21 @@ def _blocks(message: Message) -> list[Block]:
         result = {"toolUseId": message.tool_call_id, "content": [{"text": message.text}]}
         return [{"toolResult": result}]
     text: list[Block] = [{"text": message.text}] if message.text.strip() else []
-    return text + [
+    return [*text, *map(_image, message.images)] + [
         {"toolUse": {"toolUseId": call.id, "name": call.name, "input": dict(object_of(call))}}
         for call in message.tool_calls
     ]
+
+
+def _image(url: str) -> Block:
+    if inline := inline_image(url):
+        with suppress(ValueError):
+            source = {"bytes": base64.b64decode(inline[1])}
+            return {"image": {"format": inline[0].partition("/")[2], "source": source}}
+    raise RejectedError(
+        "Bedrock takes an image only as a base64 `data:` URI. "
+        "Send it as one, or use another provider."
+    )
 
 
 def _reply(answer: dict[str, Any], provider: Provider) -> ChatReply:

@@ -62,6 +62,10 @@ def ask(provider: Provider, request: ChatRequest, deadline: float) -> ChatReply:
 def _turn(message: Message) -> dict[str, Any]:
     if message.role == "tool":
         return {"role": "tool", "tool_call_id": message.tool_call_id, "content": message.text}
+    if message.images:
+        text = [{"type": "text", "text": message.text}] if message.text else []
+        images = [{"type": "image_url", "image_url": {"url": url}} for url in message.images]
+        return {"role": message.role, "content": [*text, *images]}
     if not message.tool_calls:
         return {"role": message.role, "content": message.text}
     calls = [

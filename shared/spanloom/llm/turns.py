@@ -1,5 +1,6 @@
 """What Anthropic and Bedrock both ask of a conversation."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 from spanloom.llm.types import Message, ToolCall
 
 Block = dict[str, Any]
+
+_DATA_URI = re.compile(r"data:([^;,]+)[^,]*;base64,(.*)", re.DOTALL)
 
 
 def alternating(messages: Sequence[Message], blocks: Callable[[Message], list[Block]]) -> list[Any]:
@@ -20,6 +23,12 @@ def alternating(messages: Sequence[Message], blocks: Callable[[Message], list[Bl
         {"role": role, "content": [block for _, block in run]}
         for role, run in groupby(spoken, key=lambda pair: pair[0])
     ]
+
+
+def inline_image(image: str) -> tuple[str, str] | None:
+    """The media type and the base64 text of a `data:` URI; None for any other URL."""
+    found = _DATA_URI.match(image)
+    return (found[1].lower().replace("/jpg", "/jpeg"), found[2]) if found else None
 
 
 def object_of(call: ToolCall) -> Mapping[str, Any]:

@@ -17,12 +17,16 @@ class ToolCall:
 
 @dataclass(frozen=True, slots=True)
 class Message:
-    """One turn. An assistant's may call tools, and a `tool` turn answers `tool_call_id`."""
+    """One turn. An assistant's may call tools, and a `tool` turn answers `tool_call_id`.
+
+    A user's may show `images`, as base64 `data:` URIs or as URLs that the provider fetches.
+    """
 
     role: Literal["user", "assistant", "tool"]
     text: str = ""
     tool_calls: Sequence[ToolCall] = ()
     tool_call_id: str = ""
+    images: Sequence[str] = ()
 
 
 @dataclass(frozen=True, slots=True)
