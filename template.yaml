@@ -135,6 +135,30 @@ Resources:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: GET, Path: "/v1/spans/{id}"}
 
+  PostReplay:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: beacon_api.post_replay.handler
+      Role: !GetAtt OutboundRole.Arn
+      Layers: [!If [OnArm, !Ref ModelsLayerArm, !Ref ModelsLayerX86]]
+      MemorySize: 1769 # a whole core, since importing an SDK counts against the model's time
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: POST, Path: /v1/replay}
+
+  ListReplays:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: beacon_api.list_replays.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/v1/spans/{id}/replays"}
+
   ListTraces:
     Type: AWS::Serverless::Function
     Properties:

@@ -1,11 +1,11 @@
-"""Deleting traces together with their labels, eval results, scores and media."""
+"""Deleting traces together with their labels, eval results, scores, replays and media."""
 
 import time
 from collections.abc import Iterable
 
 from spanloom.domain.errors import UnavailableError
 from spanloom.services import erasure, executions, feedback, media, scores, traces
-from spanloom.storage import deliveries, heads, parallel, table
+from spanloom.storage import deliveries, heads, parallel, replays, table
 from spanloom.storage import scores as stored_scores
 from spanloom.storage.deliveries import TraceKey
 
@@ -28,6 +28,7 @@ def delete(workspace_id: str, trace_id: str) -> bool:
     feedback.forget_trace(workspace_id, trace_id)
     executions.forget_trace(workspace_id, trace_id)
     scores.delete_for_trace(workspace_id, trace_id)
+    replays.forget_trace(trace)
     media.release_for_trace(workspace_id, trace_id)
     return existed
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from spanloom.domain import errors
+from spanloom.llm.errors import ModelError
 from spanloom.schemas.base import Problem
 from spanloom.services.rate_limits import RateLimitedError
 from spanloom.storage import aws
@@ -51,6 +52,7 @@ _STATUSES = {
     UnsupportedMediaError: 415,
     errors.UnprocessableError: 422,
     RateLimitedError: 429,
+    ModelError: 500,
     errors.UnavailableError: 503,
 }
 
