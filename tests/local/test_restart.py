@@ -31,13 +31,14 @@ def test_data_survives_a_kill_a_stop_and_a_newer_template(tmp_path):
         names = first.running["environment"]
         where = {"Bucket": names["BUCKET_NAME"], "Key": "traces/a"}
         aws(first, "s3").put_object(Body=b"body", **where)
-        aws(first, "ssm").put_parameter(Name="/kept", Value="secret", Type="SecureString")
+        aws(first, "ssm").put_parameter(Name="/kept", Value="sk-kept", Type="SecureString")
         aws(first, "sqs").send_message(QueueUrl=idle_queue(first), MessageBody="waiting")
         sealed = aws(first, "kms").encrypt(KeyId=names["PROBE_KEY"], Plaintext=b"plain")
         put_probe(first, "undelivered", fails=10**6)
         eventually(lambda: '"deliveries"' in (data / "snapshot.json").read_text())
         first.stop(signal.SIGKILL)
     eventually(lambda: has_ended(first.running["handlers_pid"]))
+    assert "sk-kept" not in (data / "snapshot.json").read_text()
     with pytest.raises(ClickException, match="No local stack is running"):
         use_local_stack(data)
 
@@ -47,7 +48,7 @@ def test_data_survives_a_kill_a_stop_and_a_newer_template(tmp_path):
         assert http.post("/extra99/a").status_code == 200
         assert aws(second, "s3").get_object(**where)["Body"].read() == b"body"
         kept = aws(second, "ssm").get_parameter(Name="/kept", WithDecryption=True)
-        assert kept["Parameter"]["Value"] == "secret"
+        assert kept["Parameter"]["Value"] == "sk-kept"
         [message] = aws(second, "sqs").receive_message(QueueUrl=idle_queue(second))["Messages"]
         assert message["Body"] == "waiting"
         key = second.running["environment"]["PROBE_KEY"]

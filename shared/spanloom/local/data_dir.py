@@ -9,6 +9,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import IO, TypeVar
 
+from cryptography.fernet import Fernet
+
 from spanloom.local.errors import LocalStackError
 
 DEFAULT_DATA_DIR = Path(".spanloom")
@@ -47,6 +49,7 @@ class DataDir:
         self.logs = self.path / "logs"
         self.objects = self.path / "objects"
         self.snapshot = self.path / "snapshot.json"
+        self._secrets_key = self.path / "secrets.key"
         self._credentials = self.path / "credentials.json"
         self._running = self.path / "stack.json"
         self._lock = self.path / "lock"
@@ -77,6 +80,12 @@ class DataDir:
     def credentials(self) -> Credentials | None:
         """What the last start wrote, if there was one."""
         return _read(self._credentials, Credentials) if self._credentials.exists() else None
+
+    def cipher(self) -> Fernet:
+        """For the secrets in the snapshot. Its key is kept in a file apart."""
+        if not self._secrets_key.exists():
+            write_private(self._secrets_key, Fernet.generate_key().decode())
+        return Fernet(self._secrets_key.read_bytes())
 
     def running_stack(self) -> RunningStack:
         """The stack that holds this folder now."""

@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
+from cryptography.fernet import Fernet, InvalidToken
 from ministack import app as server
 from ministack.core import persistence
 from ministack.core.concurrency import run_reentrant
@@ -45,7 +46,7 @@ class Emulator:
     outlives the template it was made with. Make one per process, on its event loop.
     """
 
-    def __init__(self, host: HandlerHost, snapshot: str | None) -> None:
+    def __init__(self, host: HandlerHost, snapshot: str | None, cipher: Fernet) -> None:
         self.aws_app: ASGIApp = server.app
         self.streams: list[StreamMapping] = []
         self._host = host
@@ -54,6 +55,8 @@ class Emulator:
         self._saved = json.loads(snapshot or "{}", object_hook=persistence._json_object_hook)
         if snapshot is not None and self._saved.get("format") != SNAPSHOT_FORMAT:
             raise ValueError("it was written by another version of Spanloom")
+        self._cipher = cipher
+        self._saved_parameters = self._unsealed(self._saved.get("sealed_parameters"))
         self._key_ids: dict[str, str] = self._saved.get("key_ids", {})
         kms.load_persisted_state(self._saved.get("kms"))
 
@@ -126,17 +129,28 @@ class Emulator:
             name: [item for items in list(table["items"].values()) for item in list(items.values())]
             for name, table in dynamodb._tables.items()
         }
+        # ministack keeps a SecureString's plain value, and those are providers' keys.
+        parameters = json.dumps(dict(ssm._parameters.items()), default=persistence._json_default)
         state = {
             "format": SNAPSHOT_FORMAT,
             # A table that this template lacks is kept for one that has it.
             "tables": self._saved.get("tables", {}) | tables,
             "streams": {stream.name: list(stream.pending) for stream in self.streams},
             "queues": {queue["name"]: list(queue["messages"]) for queue in sqs._queues.values()},
-            "parameters": dict(ssm._parameters.items()),
+            "sealed_parameters": self._cipher.encrypt(parameters.encode()).decode(),
             "kms": kms.get_state(),
             "key_ids": self._key_ids,
         }
         return json.dumps(state, separators=(",", ":"), default=persistence._json_default)
+
+    def _unsealed(self, sealed: str | None) -> dict[str, Any]:
+        try:
+            text = self._cipher.decrypt(sealed) if sealed else b"{}"
+        except InvalidToken:
+            logger.warning("secrets.key is not this data's. Set providers and integrations again.")
+            return {}
+        parameters: dict[str, Any] = json.loads(text, object_hook=persistence._json_object_hook)
+        return parameters
 
     def _restore(self) -> None:
         for name, table in dynamodb._tables.items():
@@ -153,8 +167,9 @@ class Emulator:
                 queue["messages"].append(
                     message | received if message["receipt_handle"] else message
                 )
-        for name, parameter in self._saved.pop("parameters", {}).items():
+        for name, parameter in self._saved_parameters.items():
             ssm._parameters.setdefault(name, parameter)
+        self._saved_parameters.clear()
 
     def _dispatch(
         self, _record: Any, config: dict[str, Any], event: Any, request_id: str, _started: float

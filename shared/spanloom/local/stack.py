@@ -139,7 +139,8 @@ class _Stack:
 
         snapshot = self._folder.snapshot
         try:
-            return Emulator(self.host, snapshot.read_text() if snapshot.exists() else None)
+            saved = snapshot.read_text() if snapshot.exists() else None
+            return Emulator(self.host, saved, self._folder.cipher())
         except (OSError, ValueError) as error:
             raise LocalStackError(
                 f"Cannot load {snapshot}: {error}. Move it away to start with no data."
