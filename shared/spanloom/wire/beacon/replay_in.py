@@ -172,7 +172,11 @@ def _text(asked: dict[str, Json], name: str) -> str | None:
 
 
 def _fields(request: Json) -> dict[str, Json]:
-    return request if isinstance(request, dict) else {}
+    """A request's own, and those that Langfuse's `@observe` files under `kwargs`."""
+    if not isinstance(request, dict):
+        return {}
+    wrapped = request.get("kwargs")
+    return request | wrapped if isinstance(wrapped, dict) else request
 
 
 def _parsed(value: Json) -> Json:
