@@ -70,6 +70,13 @@ def revoke_key(workspace_id: str, public_key: str) -> ApiKey:
     return key
 
 
+def discard_key(workspace_id: str, public_key: str) -> None:
+    """For a key that a command made for its own use. Unlike a revoked one, it is not listed."""
+    if key := workspaces.key_by_public(workspace_id, public_key):
+        workspaces.remove_key(key)
+    forget()
+
+
 def is_active(workspace_id: str, public_key: str) -> bool:
     """Whether the key existed, unrevoked, at most CACHE_SECONDS ago."""
     key = _cached(workspaces.key_by_public, workspace_id, public_key)

@@ -64,6 +64,11 @@ def revoke_key(key: ApiKey, now: int) -> ApiKey:
     return revoked
 
 
+def remove_key(key: ApiKey) -> None:
+    places = (_by_public(key.workspace_id, key.public_key), _by_secret(key.secret_hash))
+    table.main().transact([table.delete(place) for place in places])
+
+
 def key_by_secret(secret_hash: str) -> ApiKey | None:
     item = table.main().get(_by_secret(secret_hash))
     return _key(item) if item else None
