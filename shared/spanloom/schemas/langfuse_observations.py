@@ -59,7 +59,13 @@ class NativeV2(Native):
     input_is_json: bool = Field(description="Whether `input` spells JSON, or is itself the value.")
     output_is_json: bool
     stands_in: bool = Field(description="True for the one observation of a trace with no span.")
-    trace: Omittable[NativeTrace] = Field(description="Given once, on a trace's earliest span.")
+    own_environment: Text | None = Field(None, description="`environment` may be inherited.")
+    own_metadata: Omittable[dict[Text, Any]] = Field(
+        None, description="On a root, whose `metadata` also holds its trace's."
+    )
+    trace: Omittable[NativeTrace] = Field(
+        None, description="Given once, on a trace's earliest span."
+    )
 
 
 class UsageView(CamelSchema):

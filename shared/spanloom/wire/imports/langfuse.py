@@ -79,7 +79,10 @@ def read_score(trace_id: str, raw: Json) -> Score:
     given = LangfuseScore.model_validate(raw)
     declared = _TYPES.get(given.data_type or "")
     worded = declared not in ("numeric", "boolean", None) and given.string_value is not None
-    kind, value = scores.typed_value(given.string_value if worded else given.value, declared)
+    stated = given.string_value if worded else given.value
+    if declared == "numeric" and isinstance(stated, str):  # JSON has no NaN or infinity.
+        stated = float(stated)
+    kind, value = scores.typed_value(stated, declared)
     on_span = given.subject and given.subject.kind == "observation" and given.subject.id
     score = Score(
         id=given.id,
@@ -145,6 +148,8 @@ def _copy(given: LangfuseObservation, native: NativeV2) -> SpanPatch:
         provider=native.provider,
         prompt_version=native.prompt_version,
         usage=Usage(**dict(native.usage), details=details) if native.usage else None,
+        metadata=plain.metadata if native.own_metadata is None else native.own_metadata,
+        environment=native.own_environment,
         attributes=native.attributes,
         logs=[LogEntry(e.name, int(e.time_ns), e.body, e.attributes) for e in native.logs],
     )

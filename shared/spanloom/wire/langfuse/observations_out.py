@@ -82,6 +82,8 @@ def observation_v2(
             input_is_json=not isinstance(span.input, str),
             output_is_json=not isinstance(span.output, str),
             stands_in=not trace.spans,
+            own_environment=span.environment,
+            own_metadata=span.metadata if is_root(span) else None,
             trace=_native_trace(trace) if not trace.spans or span is trace.spans[0] else None,
         )
     return ObservationV2(**fields)
@@ -177,11 +179,13 @@ def _native(span: Span) -> _Fields:
 
 
 def _native_trace(trace: Trace) -> NativeTrace:
+    """An input or output that only stands for its root's is left to follow from that again."""
+    borrowed = {id(value) for span in trace.spans for value in (span.input, span.output)}
     return NativeTrace(
         source=trace.summary.source,
         timestamp_ns=str(trace.timestamp),
-        input=trace.input,
-        output=trace.output,
+        input=None if id(trace.input) in borrowed else trace.input,
+        output=None if id(trace.output) in borrowed else trace.output,
         metadata=trace.metadata,
         environment=trace.summary.environment,
         version=trace.summary.version,
