@@ -32,8 +32,20 @@ Parameters:
     Description: Where a provider's or an integration's base URL may lead. Self-hosters need private.
     AllowedValues: [public, private, loopback]
     Default: public
+  AlarmEmail:
+    Type: String
+    Description: Where alarms are sent. Leave it empty to see them only in CloudWatch.
+    AllowedPattern: ^$|^[^@ ]+@[^@ ]+$
+    Default: ""
+  StreamParallelism:
+    Type: Number
+    Description: How many projectors work on each shard of the table's stream. Each takes a function.
+    MinValue: 1
+    MaxValue: 10
+    Default: 1
 
 Conditions:
+  HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
   OnArm: !Equals [!Ref Architecture, arm64]
   OnX86: !Equals [!Ref Architecture, x86_64]
 
@@ -63,6 +75,7 @@ Globals:
         # A machine's ARN is this and its type of job. Naming the machines would be a cycle.
         MACHINES: !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:stateMachine:${AWS::StackName}-
         ARRIVALS_URL: !Ref Arrivals
+        EMULATOR_URL: "" # `sam local` can set only the variables that are named here
         POWERTOOLS_SERVICE_NAME: spanloom
 
 Resources:
@@ -71,6 +84,7 @@ Resources:
   Api:
     Type: AWS::Serverless::Api
     Properties:
+      Name: !Ref AWS::StackName
       StageName: prod
       OpenApiVersion: 3.0.1 # without it SAM adds a second stage, named Stage
       EndpointConfiguration: {Type: REGIONAL}
@@ -94,7 +108,11 @@ Resources:
           StatusCode: 503
           ResponseParameters: {Headers: {Retry-After: "'1'"}}
           ResponseTemplates: {application/json: '{"detail": "Unavailable. Retry shortly."}'}
-        # This is the gateway's name for a method and path that it does not know.
+        # An unknown route is taken for a signed call, so it fails on its Authorization header.
+        INVALID_SIGNATURE:
+          StatusCode: 404
+          ResponseTemplates:
+            application/json: '{"detail": "No such route."}'
         MISSING_AUTHENTICATION_TOKEN:
           StatusCode: 404
           ResponseTemplates:
@@ -1113,6 +1131,7 @@ Resources:
             Stream: !GetAtt Table.StreamArn
             StartingPosition: TRIM_HORIZON # LATEST can miss what is written while the stack deploys
             BatchSize: 100
+            ParallelizationFactor: !Ref StreamParallelism
             FilterCriteria:
               Filters:
                 - Pattern: '{"dynamodb": {"NewImage": {"sk": {"S": [{"prefix": "patch#"}]}}}}'
@@ -1229,10 +1248,126 @@ Resources:
           - {Id: expire-replies, Status: Enabled, Prefix: replies/, ExpirationInDays: 1}
           - {Id: expire-job-files, Status: Enabled, Prefix: jobs/, ExpirationInDays: 2}
 
+  BucketPolicy:
+    Type: AWS::S3::BucketPolicy
+    DeletionPolicy: RetainExceptOnCreate # the bucket outlives the stack, and so must its guard
+    UpdateReplacePolicy: Retain
+    Properties:
+      Bucket: !Ref Bucket
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Sid: OnlyOverTls
+            Effect: Deny
+            Principal: "*"
+            Action: s3:*
+            Resource: [!GetAtt Bucket.Arn, !Sub "${Bucket.Arn}/*"]
+            Condition: {Bool: {"aws:SecureTransport": "false"}}
+
   Logs:
     Type: AWS::Logs::LogGroup
     Properties:
       RetentionInDays: !Ref LogRetentionDays
+
+  # ---- Alarms ------------------------------------------------------------------------------------
+
+  Alarms:
+    Type: AWS::SNS::Topic
+
+  AlarmSubscription:
+    Type: AWS::SNS::Subscription
+    Condition: HasAlarmEmail
+    Properties: {TopicArn: !Ref Alarms, Protocol: email, Endpoint: !Ref AlarmEmail}
+
+  ServerErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: The API answers 5xx. Search the log group for level ERROR.
+      Namespace: AWS/ApiGateway
+      MetricName: 5XXError
+      Dimensions: [{Name: ApiName, Value: !Ref AWS::StackName}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 5
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref Alarms]
+
+  StreamLagAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Lists and the live feed are a minute behind. Raise StreamParallelism.
+      Namespace: AWS/Lambda
+      MetricName: IteratorAge
+      Dimensions: [{Name: FunctionName, Value: !Ref ProjectTraces}]
+      Statistic: Maximum
+      Period: 300
+      EvaluationPeriods: 2
+      Threshold: 60000
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref Alarms]
+
+  FailedRecordsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: A consumer gave up on some records. Run `spanloom rebuild`.
+      Namespace: AWS/SQS
+      MetricName: ApproximateNumberOfMessagesVisible
+      Dimensions: [{Name: QueueName, Value: !GetAtt FailedRecords.QueueName}]
+      Statistic: Maximum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref Alarms]
+
+  FailedExecuteAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: An execute job failed. GET /api/jobs says why.
+      Namespace: AWS/States
+      MetricName: ExecutionsFailed
+      Dimensions: [{Name: StateMachineArn, Value: !Ref ExecuteMachine}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref Alarms]
+
+  FailedGenerateAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: A generate job failed. GET /api/jobs says why.
+      Namespace: AWS/States
+      MetricName: ExecutionsFailed
+      Dimensions: [{Name: StateMachineArn, Value: !Ref GenerateMachine}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref Alarms]
+
+  FailedImportAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: An import job failed. GET /api/jobs says why.
+      Namespace: AWS/States
+      MetricName: ExecutionsFailed
+      Dimensions: [{Name: StateMachineArn, Value: !Ref ImportMachine}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref Alarms]
 
   # ---- Layers ------------------------------------------------------------------------------------
 

@@ -3,10 +3,13 @@
 from typing import Any
 
 from aws_lambda_powertools import Logger
+from aws_lambda_powertools.metrics import EphemeralMetrics
 
 from spanloom.domain.patches import Delivery
 from spanloom.services import access, arrivals, live
+from spanloom.services.faults import describe
 from spanloom.services.projector import project
+from spanloom.settings import settings
 from spanloom.storage import attributes, deliveries
 from spanloom.storage.deliveries import TraceKey
 from spanloom.storage.table import Item
@@ -29,7 +32,11 @@ def handler(event: dict[str, Any], context: object) -> dict[str, list[dict[str, 
     for workspace_id, by_trace in items.items():
         failed |= _project(workspace_id, by_trace)
     for trace, error in failed.items():
-        logger.error("Projection failed", trace=trace.partition, exc_info=error)
+        logger.error("Projection failed", trace=trace.partition, **describe(error, with_stack=True))
+    metrics = EphemeralMetrics(namespace="Spanloom", service=settings().table_name)
+    metrics.add_metric("TracesProjected", "Count", len(first_record) - len(failed))
+    metrics.add_metric("TracesFailed", "Count", len(failed))
+    metrics.flush_metrics()
     return {"batchItemFailures": [{"itemIdentifier": first_record[trace]} for trace in failed]}
 
 

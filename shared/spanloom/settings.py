@@ -24,6 +24,8 @@ class Settings(BaseModel):
     machines: str = ""
     arrivals_url: str = ""
     sandbox_function: str = ""
+    emulator_url: str = ""
+    """Under `sam local`, where every AWS call goes instead."""
 
 
 @cache

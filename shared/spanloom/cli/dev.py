@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from spanloom.local.containers import DOCKER_HOST, Admission
 from spanloom.local.data_dir import DEFAULT_DATA_DIR, Credentials, DataDir
 from spanloom.local.errors import LocalStackError
 
@@ -69,7 +70,17 @@ def banner(keys: Credentials, folder: Path, *, require_auth: bool) -> str:
     type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path),
     help="Folder with a template.yaml and functions/ to run in place of Spanloom's own.",
 )
-def dev(port: int, data_dir: Path, require_auth: bool, source: Path | None) -> None:
+@click.option(
+    "--admit-containers",
+    metavar="[ADDRESS]",
+    is_flag=False,
+    flag_value=DOCKER_HOST,
+    help="Let `sam local` reach the tables and bucket, which ask for no key. "
+    "On Linux give the address of Docker's bridge, usually 172.17.0.1.",
+)
+def dev(
+    port: int, data_dir: Path, require_auth: bool, source: Path | None, admit_containers: str | None
+) -> None:
     """Run the whole stack on this machine, with no Docker and no AWS account."""
     if not all(find_spec(module) for module in LOCAL_EXTRA_MODULES):
         raise click.ClickException("Install Spanloom with its `local` extra to run `spanloom dev`.")
@@ -78,7 +89,7 @@ def dev(port: int, data_dir: Path, require_auth: bool, source: Path | None) -> N
     folder = DataDir(data_dir)
     try:
         run(
-            Options(port, folder, require_auth, source),
+            Options(port, folder, require_auth, source, Admission.of(admit_containers)),
             on_ready=lambda keys: click.echo(banner(keys, folder.path, require_auth=require_auth)),
         )
     except LocalStackError as error:

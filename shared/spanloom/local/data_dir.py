@@ -49,6 +49,7 @@ class DataDir:
         self.logs = self.path / "logs"
         self.objects = self.path / "objects"
         self.snapshot = self.path / "snapshot.json"
+        self.sam_env_vars = self.path / "sam-env.json"
         self._secrets_key = self.path / "secrets.key"
         self._credentials = self.path / "credentials.json"
         self._running = self.path / "stack.json"

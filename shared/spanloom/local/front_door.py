@@ -54,6 +54,7 @@ class LoopbackGuard:
 
     app: ASGIApp
     public_port: int
+    other_names: tuple[str, ...] = ()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
@@ -66,7 +67,7 @@ class LoopbackGuard:
     def _problem(self, headers: Headers) -> str | None:
         host = headers.get("host", "").lower()
         name, _, port = host.rpartition(":")
-        if (name if port.isdigit() else host) not in LOOPBACK_NAMES:
+        if (name if port.isdigit() else host) not in (*LOOPBACK_NAMES, *self.other_names):
             return f"The local stack answers only to localhost, not to the Host {host!r}"
         own = {f"http://{host}", *(f"http://{each}:{self.public_port}" for each in LOOPBACK_NAMES)}
         origin = headers.get("origin")

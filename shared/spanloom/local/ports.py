@@ -20,6 +20,7 @@ class Port:
     """A port that is ours from the start: early clients wait in its backlog until it is served."""
 
     def __init__(self, number: int) -> None:
+        self._others: list[socket.socket] = []
         try:
             self._socket = socket.create_server(("127.0.0.1", number), backlog=BACKLOG)
         except OSError as error:
@@ -30,10 +31,17 @@ class Port:
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.number: int = self._socket.getsockname()[1]
 
+    def also_at(self, address: str) -> None:
+        """Listen on the same port of another of this machine's addresses."""
+        try:
+            self._others.append(socket.create_server((address, self.number), backlog=BACKLOG))
+        except OSError as error:
+            raise LocalStackError(f"Cannot listen on {address}: {error}") from error
+
     async def serve(self, app: ASGIApp, until: asyncio.Event) -> None:
         """Serve `app`; once `until` is set, give running requests a moment to finish."""
         config = Config()
-        config.bind = [f"fd://{self._socket.detach()}"]
+        config.bind = [f"fd://{each.detach()}" for each in (self._socket, *self._others)]
         config.backlog = BACKLOG
         config.errorlog = logging.getLogger("hypercorn")
         config.include_server_header = False

@@ -7,13 +7,14 @@ import os
 import signal
 from collections.abc import Callable
 from contextlib import closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from spanloom.local.autosave import Autosave
-from spanloom.local.data_dir import Credentials, DataDir, RunningStack
+from spanloom.local.containers import Admission
+from spanloom.local.data_dir import Credentials, DataDir, RunningStack, write_private
 from spanloom.local.deployment import deploy
 from spanloom.local.environment import confine_to_emulator
 from spanloom.local.errors import LocalStackError
@@ -38,6 +39,7 @@ class Options:
     folder: DataDir
     require_auth: bool
     source: Path | None
+    containers: Admission = field(default_factory=Admission)
 
 
 def run(options: Options, on_ready: Callable[[Credentials], None]) -> None:
@@ -70,6 +72,9 @@ class _Stack:
         self._source = options.source or bundled_source()
         self._public = Port(options.port)
         self._aws = Port(0)
+        self._containers = options.containers
+        if self._containers.bridge:
+            self._aws.also_at(self._containers.bridge)
         self._url = f"http://localhost:{self._public.number}"
         self._ws_url = f"ws://localhost:{self._public.number}{LIVE_PATH}"
         self._aws_url = f"http://127.0.0.1:{self._aws.number}"
@@ -83,7 +88,9 @@ class _Stack:
         had_data = self._folder.snapshot.exists()
         emulator = self._embed_emulator()
         autosave = Autosave(emulator.snapshot, self._folder.snapshot)
-        aws_app = LoopbackGuard(autosave.watching(emulator.aws_app), self._public.number)
+        aws_app = LoopbackGuard(
+            autosave.watching(emulator.aws_app), self._public.number, (self._containers.name,)
+        )
         aws_server = asyncio.create_task(self._aws.serve(aws_app, until=aws_stop))
 
         apis = await asyncio.to_thread(deploy, self._source)
@@ -106,6 +113,8 @@ class _Stack:
             self._public.serve(LoopbackGuard(door, self._public.number), until=stop)
         )
         try:
+            env_vars = self._containers.env_vars(self.host.environment, self._aws_url)
+            write_private(self._folder.sam_env_vars, env_vars)
             self._folder.publish(keys, self._running())
             on_ready(keys)
             stopped = asyncio.create_task(stop.wait())

@@ -10,6 +10,8 @@ import boto3
 from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
 
+from spanloom.settings import settings
+
 if TYPE_CHECKING:
     from types_boto3_dynamodb import DynamoDBClient
     from types_boto3_s3 import S3Client
@@ -60,6 +62,14 @@ def error_code(error: ClientError) -> str:
     return error.response.get("Error", {}).get("Code", "")
 
 
+def may_have_worked(error: BotoCoreError | ClientError) -> bool:
+    """Whether the call, or an earlier try at it, can have taken effect all the same."""
+    if not isinstance(error, ClientError):
+        return True
+    reply = error.response.get("ResponseMetadata", {})
+    return reply.get("HTTPStatusCode", 0) >= 500 or reply.get("RetryAttempts", 0) > 0
+
+
 @cache
 def _session() -> Any:
     return boto3.Session()
@@ -67,4 +77,13 @@ def _session() -> Any:
 
 @cache
 def _client(service: str, endpoint: str | None) -> Any:
+    if emulator := settings().emulator_url:  # Whatever credentials `sam local` has passed on.
+        return _session().client(
+            service,
+            endpoint_url=endpoint or emulator,
+            region_name="us-east-1",
+            aws_access_key_id="test",
+            aws_secret_access_key="test",
+            config=_CONFIGS.get(service, _CONFIG).merge(Config(s3={"addressing_style": "path"})),
+        )
     return _session().client(service, endpoint_url=endpoint, config=_CONFIGS.get(service, _CONFIG))

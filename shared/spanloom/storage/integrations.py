@@ -9,7 +9,9 @@ from spanloom.storage.table import Item, Key
 
 
 def add(workspace_id: str, new: Integration) -> None:
-    table.main().write(table.put(_key(workspace_id, new.id).item(row=records.pack(new))))
+    table.main().write(
+        table.put(_key(workspace_id, new.id).item(row=records.pack(new)), table.ABSENT)
+    )
 
 
 def get(workspace_id: str, integration_id: str) -> Integration | None:

@@ -3,9 +3,9 @@
 import random
 import re
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any, TypeVar
 
 from botocore.exceptions import ClientError
 
@@ -13,13 +13,43 @@ from spanloom.domain.errors import UnavailableError
 from spanloom.settings import settings
 from spanloom.storage import aws, parallel
 from spanloom.storage.attributes import decode, encode
+from spanloom.storage.writes import (
+    ABSENT,
+    FORMAT,
+    PRESENT,
+    ConditionFailedError,
+    Item,
+    Key,
+    Write,
+    check,
+    delete,
+    put,
+    update,
+)
+
+__all__ = [
+    "ABSENT",
+    "FORMAT",
+    "MAX_TRANSACTION",
+    "PRESENT",
+    "ConditionFailedError",
+    "Item",
+    "Key",
+    "Table",
+    "Write",
+    "attempts",
+    "busy",
+    "check",
+    "chunked",
+    "delete",
+    "main",
+    "put",
+    "state",
+    "update",
+]
 
 T = TypeVar("T")
-Item: TypeAlias = dict[str, Any]
-"""Attributes are str, int, bool, bytes or a set of str; None is left out."""
 
-FORMAT = 1
-"""Written to every item as `v`."""
 MAX_TRANSACTION = 100
 _ATTEMPTS = 10
 _NAME = re.compile(r"#(\w+)")
@@ -29,64 +59,6 @@ _RETRIED = {
     "ThrottlingError",
     "ProvisionedThroughputExceeded",
 }
-
-
-class Key(NamedTuple):
-    pk: str
-    sk: str
-
-    @classmethod
-    def of(cls, item: Item) -> "Key":
-        return cls(item["pk"], item["sk"])
-
-    def item(self, **attributes: Any) -> Item:
-        return {"pk": self.pk, "sk": self.sk, "v": FORMAT, **attributes}
-
-
-class ConditionFailedError(Exception):
-    """`old` is the item that was in the way, and `index` the failed write of a transaction."""
-
-    def __init__(self, old: Item | None, index: int = 0) -> None:
-        super().__init__(f"the condition of write {index} failed")
-        self.old = old
-        self.index = index
-
-
-@dataclass(frozen=True, slots=True)
-class Write:
-    """One write. In expressions `#name` is the attribute `name`, and `:name` is `values[name]`."""
-
-    action: Literal["Put", "Update", "Delete", "ConditionCheck"]
-    target: Item | Key
-    update: str | None = None
-    condition: str | None = None
-    values: Mapping[str, Any] = field(default_factory=dict)
-
-    @property
-    def weight(self) -> int:
-        """Roughly the bytes that it carries."""
-        carried = self.values if isinstance(self.target, Key) else self.target
-        return sum(len(value) for value in carried.values() if isinstance(value, str | bytes))
-
-
-ABSENT = "attribute_not_exists(pk)"
-PRESENT = "attribute_exists(pk)"
-
-
-def put(item: Item, condition: str | None = None, **values: Any) -> Write:
-    return Write("Put", item, None, condition, values)
-
-
-def update(key: Key, expression: str, condition: str | None = None, **values: Any) -> Write:
-    return Write("Update", key, expression, condition, values)
-
-
-def delete(key: Key, condition: str | None = None, **values: Any) -> Write:
-    return Write("Delete", key, None, condition, values)
-
-
-def check(key: Key, condition: str, **values: Any) -> Write:
-    return Write("ConditionCheck", key, None, condition, values)
 
 
 class Table:
@@ -152,6 +124,14 @@ class Table:
 
         Raises ConditionFailedError.
         """
+        try:
+            return self._write(write)
+        except (ConditionFailedError, *aws.FAULTS) as error:
+            if self._took_effect([write], error):
+                return {}
+            raise
+
+    def _write(self, write: Write) -> Item:
         request = self._request(write)
         if write.action != "Put":
             request["ReturnValues"] = "ALL_NEW" if write.action == "Update" else "ALL_OLD"
@@ -161,7 +141,7 @@ class Table:
                 return decode(call(**request).get("Attributes", {}))
             except ClientError as error:
                 if aws.error_code(error) == "ConditionalCheckFailedException":
-                    raise ConditionFailedError(_old_item(error.response)) from None
+                    raise ConditionFailedError(_old_item(error.response)) from error
                 if aws.error_code(error) != "TransactionConflictException":
                     raise
         raise busy()
@@ -179,6 +159,13 @@ class Table:
         if len(writes) == 1 and writes[0].action != "ConditionCheck":
             self.write(writes[0])  # Half the price.
             return
+        try:
+            self._transact(writes)
+        except aws.FAULTS as error:
+            if not self._took_effect(writes, error):
+                raise
+
+    def _transact(self, writes: Sequence[Write]) -> None:
         actions: list[Any] = [{write.action: self._request(write)} for write in writes]
         for _ in attempts():
             try:
@@ -204,6 +191,21 @@ class Table:
         self._write_many(
             [{"DeleteRequest": {"Key": encode(key._asdict())}} for key in dict.fromkeys(keys)]
         )
+
+    def _took_effect(self, writes: Sequence[Write], error: Exception) -> bool:
+        """After a lost reply, a conditional put tells: its item is there only if all went through.
+
+        Otherwise the caller's client would send the request again, and might create a thing twice.
+        """
+        fault = error.__cause__ if isinstance(error, ConditionFailedError) else error
+        if not isinstance(fault, aws.FAULTS) or not aws.may_have_worked(fault):
+            return False
+        for write in writes:
+            if isinstance(write.target, dict) and write.condition:
+                with suppress(*aws.FAULTS):
+                    return self.get(Key.of(write.target)) == decode(encode(write.target))
+                break
+        return False
 
     def _get_group(self, keys: Sequence[Key]) -> list[Item]:
         found: list[Item] = []

@@ -2,17 +2,15 @@
 
 import re
 import time
-import traceback
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from aws_lambda_powertools import Logger
-from botocore.exceptions import ClientError
 
 from spanloom.services import rate_limits
+from spanloom.services.faults import describe
 from spanloom.services.rate_limits import Allowance, RateLimitedError
-from spanloom.storage import aws
 from spanloom.web.binding import Signature
 from spanloom.web.contracts import Contract
 from spanloom.web.decoding import MAX_BODY_BYTES
@@ -53,7 +51,7 @@ class Route:
             result = _send(self._serve(request, headers), request, headers)
         except Exception as error:
             result = _send(self._refuse(error, request, headers), request, headers)
-            fault = _describe(error, with_stack=result["statusCode"] >= 500)
+            fault = describe(error, with_stack=result["statusCode"] >= 500)
         _log(request, result["statusCode"], started, fault)
         return result
 
@@ -153,17 +151,6 @@ def _rate_headers(allowance: Allowance) -> dict[str, str]:
 def _correlation_id(request: Request) -> str | None:
     given = request.headers.get("x-request-id", "")
     return given if _CORRELATION_ID.fullmatch(given) else None
-
-
-def _describe(error: Exception, *, with_stack: bool) -> dict[str, object]:
-    """Leaves out the error's message, which may quote what a user sent."""
-    described: dict[str, object] = {"error": type(error).__name__}
-    if isinstance(error, ClientError):
-        described["aws_error"] = f"{error.operation_name}: {aws.error_code(error)}"
-    if with_stack:
-        frames = traceback.extract_tb(error.__traceback__)
-        described["stack"] = [f"{each.filename}:{each.lineno} {each.name}" for each in frames]
-    return described
 
 
 def _log(request: Request, status: int, started: float, fault: Mapping[str, object]) -> None:
