@@ -210,6 +210,17 @@ Resources:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: GET, Path: "/v1/traces/{id}/graph"}
 
+  GetTotals:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: beacon_api.get_totals.handler
+      Role: !GetAtt ReadRole.Arn
+      Events:
+        Route:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /v1/totals}
+
   # ---- Langfuse and OTLP ingestion ---------------------------------------------------------------
 
   PostIngestion:
@@ -1092,6 +1103,25 @@ Resources:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/auth/token}
 
+  # ---- Console -----------------------------------------------------------------------------------
+
+  Console:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: console.serve.handler
+      Role: !GetAtt ConsoleRole.Arn
+      Events:
+        Root:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /}
+        Page:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: /console}
+        Files:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: GET, Path: "/console/{proxy+}"}
+
   # ---- Live socket -------------------------------------------------------------------------------
 
   SocketConnect:
@@ -1273,6 +1303,7 @@ Resources:
 
   Alarms:
     Type: AWS::SNS::Topic
+    Properties: {DisplayName: Spanloom}
 
   AlarmSubscription:
     Type: AWS::SNS::Subscription
@@ -1712,6 +1743,16 @@ Resources:
           - {Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}
       ManagedPolicyArns: [!Ref LoggingPolicy]
 
+  # Serves the console's files to anyone, so it can do nothing but log.
+  ConsoleRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}
+      ManagedPolicyArns: [!Ref LoggingPolicy]
+
   # State machines call their steps.
   MachineRole:
     Type: AWS::IAM::Role
@@ -1826,6 +1867,9 @@ Outputs:
   ApiUrl:
     Description: The base URL to give to SDKs.
     Value: !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}/prod
+  ConsoleUrl:
+    Description: The web console.
+    Value: !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}/prod/console
   WsUrl:
     Description: The live socket.
     Value: !Sub wss://${Socket}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live
