@@ -20,6 +20,7 @@ from spanloom.wire.otlp.records import (
     Origin,
     SpanGroup,
     SpanRecord,
+    check_count,
 )
 
 _Message: TypeAlias = dict[str, Json]
@@ -33,7 +34,13 @@ def read_spans(document: Json) -> list[SpanGroup]:
     if not isinstance(document, dict):
         raise InvalidError("The body must be a JSON object with `resourceSpans`.")
     groups = []
-    for process in _messages(document, "resourceSpans", "resource_spans"):
+    processes = _messages(document, "resourceSpans", "resource_spans")
+    check_count(
+        1 + len(_list(library, "spans"))
+        for process in processes
+        for library in _messages(process, "scopeSpans", "scope_spans")
+    )
+    for process in processes:
         resource = _attributes(_message(process, "resource"))
         groups += [
             (_origin(resource, library), [_span(span) for span in _messages(library, "spans")])
@@ -45,12 +52,14 @@ def read_spans(document: Json) -> list[SpanGroup]:
 def read_logs(document: Json) -> list[LogRecord]:
     if not isinstance(document, dict):
         raise InvalidError("The body must be a JSON object with `resourceLogs`.")
-    return [
-        _log(record)
+    records = [
+        record
         for process in _messages(document, "resourceLogs", "resource_logs")
         for library in _messages(process, "scopeLogs", "scope_logs")
         for record in _messages(library, "logRecords", "log_records")
     ]
+    check_count([len(records)])
+    return [_log(record) for record in records]
 
 
 def _log(record: _Message) -> LogRecord:

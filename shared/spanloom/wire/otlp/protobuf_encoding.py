@@ -2,7 +2,7 @@
 
 import base64
 from collections.abc import Iterable
-from itertools import accumulate, chain
+from itertools import chain
 from typing import TypeVar
 
 from google.protobuf.message import DecodeError, Message
@@ -10,22 +10,21 @@ from opentelemetry.proto.collector.trace.v1 import trace_service_pb2 as service
 from opentelemetry.proto.common.v1.common_pb2 import AnyValue, InstrumentationScope, KeyValue
 from opentelemetry.proto.trace.v1.trace_pb2 import Span
 
-from spanloom.domain.errors import InvalidError, TooLargeError
+from spanloom.domain.errors import InvalidError
 from spanloom.domain.jsontext import Json
 from spanloom.domain.patches import LogEntry
 from spanloom.schemas.otlp import ExportTraceServiceResponse
-from spanloom.wire.otlp.records import Attributes, Link, Origin, SpanGroup, SpanRecord
+from spanloom.wire.otlp import protobuf_size
+from spanloom.wire.otlp.records import Attributes, Link, Origin, SpanGroup, SpanRecord, check_count
 
 M = TypeVar("M", bound=Message)
-
-MAX_RECORDS = 200_000
-"""Scopes, spans, events and links: two bytes can spell one, so the body's size is no guard."""
 
 
 def parse(kind: type[M], body: bytes) -> M:
     try:
+        protobuf_size.check(kind.DESCRIPTOR, body)
         return kind.FromString(body)
-    except DecodeError as error:
+    except (DecodeError, IndexError) as error:
         raise InvalidError(
             f"The body is not a protobuf {kind.__name__} with UTF-8 strings and "
             f"messages nested at most 100 deep: {error}"
@@ -60,10 +59,7 @@ def _check_size(request: service.ExportTraceServiceRequest) -> None:
         for library in process.scope_spans
         for count in chain([1], (1 + len(span.events) + len(span.links) for span in library.spans))
     )
-    if any(total > MAX_RECORDS for total in accumulate(counts)):
-        raise TooLargeError(
-            f"The body holds more than {MAX_RECORDS:,} scopes, spans, events and links."
-        )
+    check_count(counts)
 
 
 def _origin(resource: Attributes, scope: InstrumentationScope) -> Origin:

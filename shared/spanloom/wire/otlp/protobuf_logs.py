@@ -2,11 +2,10 @@
 
 from opentelemetry.proto.collector.logs.v1 import logs_service_pb2 as service
 
-from spanloom.domain.errors import TooLargeError
 from spanloom.domain.patches import LogEntry
 from spanloom.schemas.otlp import ExportLogsServiceResponse
-from spanloom.wire.otlp.protobuf_encoding import MAX_RECORDS, parse, read_attributes, read_value
-from spanloom.wire.otlp.records import LogRecord
+from spanloom.wire.otlp.protobuf_encoding import parse, read_attributes, read_value
+from spanloom.wire.otlp.records import LogRecord, check_count
 
 
 def read_logs(body: bytes) -> list[LogRecord]:
@@ -14,8 +13,7 @@ def read_logs(body: bytes) -> list[LogRecord]:
     records: list[LogRecord] = []
     for process in request.resource_logs:
         for library in process.scope_logs:
-            if len(records) + len(library.log_records) > MAX_RECORDS:
-                raise TooLargeError(f"The body holds more than {MAX_RECORDS:,} log records.")
+            check_count([len(records), len(library.log_records)])
             records += [
                 LogRecord(
                     record.trace_id.hex(),

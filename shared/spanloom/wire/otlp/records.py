@@ -1,12 +1,18 @@
 """An export request once decoded: the same whether it came as protobuf or as JSON."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import TypeAlias
 
+from spanloom.domain.errors import TooLargeError
 from spanloom.domain.jsontext import Json
 from spanloom.domain.patches import LogEntry
 
 Attributes: TypeAlias = dict[str, Json]
+
+MAX_RECORDS = 200_000
+"""Two bytes can spell one, so the body's size is no guard."""
 
 
 @dataclass(slots=True)
@@ -59,3 +65,10 @@ SpanGroup: TypeAlias = tuple[Origin, list[SpanRecord]]
 SPAN_KINDS = ("unspecified", "internal", "server", "client", "producer", "consumer")
 STATUS_CODES = ("unset", "ok", "error")
 """Both are indexed by the protocol's number."""
+
+
+def check_count(counts: Iterable[int]) -> None:
+    if any(total > MAX_RECORDS for total in accumulate(counts)):
+        raise TooLargeError(
+            f"The body holds more than {MAX_RECORDS:,} scopes, spans, events, links or log records."
+        )
