@@ -3,11 +3,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet
+BIOME := tests/lint/node_modules/.bin/biome
 # Suites that install or deploy something first. Each has a target: test-deploy, test-sdks, ...
 SLOW := $(notdir $(wildcard tests/browser tests/deploy tests/packaging tests/sdks))
 
 .DEFAULT_GOAL := help
-.PHONY: help dev test lint types imports test-fast test-slow $(SLOW:%=test-%) format lock clean
+.PHONY: help dev test lint lint-js types imports test-fast test-slow $(SLOW:%=test-%) format lock clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-10s %s\n", $$1, $$2 }' Makefile
@@ -20,6 +21,9 @@ test: lint types imports test-fast ## Lint, types, import rules, and all tests b
 lint: .venv/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+
+lint-js: $(BIOME) ## Lint the console's JavaScript and CSS; needs Node
+	$(BIOME) ci --error-on-warnings
 
 types: .venv/.installed
 	$(BIN)/mypy
@@ -37,6 +41,7 @@ test-slow: $(SLOW:%=test-%) ## The slow suites; the deployment needs Python 3.13
 $(SLOW:%=test-%): test-%: .venv/.installed
 	$(BIN)/pytest -q tests/$* $(ARGS)
 
+test-browser: lint-js
 test-deploy: .venvs/sam/.installed .venvs/emulator/.installed
 
 format: .venv/.installed ## Fix what ruff can
@@ -57,6 +62,10 @@ $(BIN)/uv:
 
 .venv/.installed: pyproject.toml constraints.txt | $(BIN)/uv
 	$(INSTALL) --python .venv --compile-bytecode --constraint constraints.txt --editable '.[dev]'
+	@touch $@
+
+$(BIOME): tests/lint/package-lock.json
+	npm ci --prefix tests/lint --silent --ignore-scripts --no-audit --no-fund
 	@touch $@
 
 # The SAM CLI pins libraries that the emulator pins differently.

@@ -15,6 +15,10 @@ LOCAL_EXTRA_MODULES = ("ministack", "samtranslator", "hypercorn", "yaml")
 BANNER = """\
 Spanloom is ready at {keys.url}
 
+Console (this link signs in for an hour; `spanloom console` prints a new one)
+  {link}
+
+Stack
   Live spans   {keys.ws_url}
   Workspace    {keys.workspace_id}
   Public key   {keys.public_key}
@@ -40,11 +44,18 @@ curl
 Press Ctrl-C to stop."""
 
 
-def banner(keys: Credentials, folder: Path, *, require_auth: bool) -> str:
+def banner(keys: Credentials, folder: Path, link: str, *, require_auth: bool) -> str:
     """The URL, the keys, and the lines to paste for each SDK."""
     basic = b64encode(f"{keys.public_key}:{keys.secret_key}".encode()).decode()
     note = " (it sends no key, so --require-auth refuses it)" if require_auth else ""
-    return BANNER.format(keys=keys, folder=folder, basic=basic, beacon_note=note)
+    return BANNER.format(keys=keys, folder=folder, link=link, basic=basic, beacon_note=note)
+
+
+def _console_link(keys: Credentials) -> str:
+    # Imported late, so that the stack has confined this process to the emulator by then.
+    from spanloom.cli.console import sign_in_link
+
+    return sign_in_link(keys.url, keys.workspace_id) or f"{keys.url}/console"
 
 
 @click.command()
@@ -87,10 +98,15 @@ def dev(
     from spanloom.local.stack import Options, run  # needs the extra
 
     folder = DataDir(data_dir)
+
+    def greet(keys: Credentials) -> None:
+        link = _console_link(keys)
+        click.echo(banner(keys, folder.path, link, require_auth=require_auth))
+
     try:
         run(
             Options(port, folder, require_auth, source, Admission.of(admit_containers)),
-            on_ready=lambda keys: click.echo(banner(keys, folder.path, require_auth=require_auth)),
+            on_ready=greet,
         )
     except LocalStackError as error:
         raise click.ClickException(str(error)) from error

@@ -7,6 +7,7 @@ import click
 # Command NAME is the click command NAME in spanloom.cli.NAME. Its summary stands here so that
 # `spanloom --help` imports none of them.
 COMMANDS = {
+    "console": "Print a link that signs in to the console.",
     "demo": "Fill a workspace with synthetic data to look at.",
     "dev": "Run the whole stack on this machine.",
     "keys": "Create, list and revoke API keys.",

@@ -109,6 +109,7 @@ class TraceFilter:
     environments: tuple[str, ...] = ()
     release: str | None = None
     version: str | None = None
+    text: str | None = None
 
     def matches(self, summary: Summary) -> bool:
         return (
@@ -117,10 +118,16 @@ class TraceFilter:
             and all(getattr(self, name) in (None, getattr(summary, name)) for name in _EXACT)
             and all(tag in summary.tags for tag in self.tags)
             and (not self.environments or (summary.environment or "default") in self.environments)
+            and (not self.text or _mentions(summary, self.text.casefold()))
         )
 
 
 _EXACT = ("status", "source", "name", "user_id", "session_id", "release", "version")
+
+
+def _mentions(summary: Summary, text: str) -> bool:
+    said = (summary.trace_id, summary.name or "", summary.input_preview, summary.output_preview)
+    return any(text in each.casefold() for each in said)
 
 
 def _duration_ms(start: int, end: int | None) -> float | None:

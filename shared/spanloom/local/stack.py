@@ -116,7 +116,7 @@ class _Stack:
             env_vars = self._containers.env_vars(self.host.environment, self._aws_url)
             write_private(self._folder.sam_env_vars, env_vars)
             self._folder.publish(keys, self._running())
-            on_ready(keys)
+            await asyncio.to_thread(on_ready, keys)  # It may call the emulator on this loop.
             stopped = asyncio.create_task(stop.wait())
             done, _ = await asyncio.wait(
                 [stopped, public, aws_server, *workers], return_when=asyncio.FIRST_COMPLETED
@@ -156,9 +156,9 @@ class _Stack:
             ) from error
 
     def _default_key(self, *, had_data: bool) -> Credentials:
+        os.environ.update(self.host.environment)
         if had_data and (earlier := self._folder.credentials()):
             return replace(earlier, url=self._url, ws_url=self._ws_url)
-        os.environ.update(self.host.environment)
         from spanloom.services.access import create_key  # only a first start needs it
 
         key = create_key(DEFAULT_WORKSPACE, "admin")

@@ -52,6 +52,13 @@ class SpanReceipt(Schema):
     errors: Omittable[list[BeaconProblem]] = None
 
 
+class Conversation(Schema):
+    """Messages in OpenAI's chat format. A side that is not a conversation is empty."""
+
+    input: list[dict[str, Any]]
+    output: list[dict[str, Any]]
+
+
 class SpanView(Schema):
     span_id: str
     trace_id: str
@@ -70,6 +77,7 @@ class SpanView(Schema):
         description="Fields that the span was sent with and that this API does not define.",
         exclude_if=lambda extra: not extra,
     )
+    conversation: Omittable[Conversation] = None
 
 
 class TraceRow(Schema):
@@ -111,10 +119,8 @@ class TraceList(Schema):
     next_cursor: str | None
 
 
-class TraceQuery(Schema):
-    limit: int = Field(50, ge=1, le=MAX_PAGE)
-    offset: int = Field(0, ge=0)
-    cursor: str | None = Field(None, description="The `next_cursor` of the page before.")
+class TraceChoice(Schema):
+    q: str | None = Field(None, description="Text in the id, name or previews, in any case.")
     status: Status | None = None
     since: QueryInstant | None = Field(
         None,
@@ -134,8 +140,36 @@ class TraceQuery(Schema):
     environment: list[str] = Field(default_factory=list, description="Repeat it to allow several.")
 
 
+class TraceQuery(TraceChoice):
+    limit: int = Field(50, ge=1, le=MAX_PAGE)
+    offset: int = Field(0, ge=0)
+    cursor: str | None = Field(None, description="The `next_cursor` of the page before.")
+
+
+class TraceDetail(Schema):
+    bodies: bool = Field(True, description="If false, spans keep only their model and tokens.")
+
+
+class BucketView(Schema):
+    start_time: float
+    traces: int
+    errors: int
+    total_tokens: int
+    total_cost_usd: float
+
+
+class TotalsView(Schema):
+    bucket_seconds: float
+    buckets: list[BucketView] = Field(description="At most 60, oldest first, with no gap.")
+    complete: bool = Field(description="False if traces before these were left unread.")
+
+
 class SpanQuery(Schema):
     trace_id: OptionalId = Field(None, description="Without it, the newest span with this id.")
+
+
+class SpanDetail(SpanQuery):
+    conversation: bool = Field(False, description="Whether to add the span's `conversation`.")
 
 
 class NodeData(Schema):

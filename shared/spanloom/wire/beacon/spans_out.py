@@ -1,6 +1,7 @@
 """Any span as Beacon shows one, whatever format it came in."""
 
 from collections.abc import Container
+from dataclasses import replace
 
 from spanloom.domain import times
 from spanloom.domain.conversation import input_messages, is_conversation, output_messages
@@ -8,11 +9,12 @@ from spanloom.domain.jsontext import Json, as_text
 from spanloom.domain.messages import call_to_openai, to_openai
 from spanloom.domain.patches import LogEntry
 from spanloom.domain.traces import Span
-from spanloom.schemas.beacon import SpanView
+from spanloom.schemas.beacon import Conversation, SpanView
 from spanloom.wire.beacon.span_types import SENT_AS, sent_as, span_type
 
 _LOOKS_CUSTOM = ("retriever", "evaluator", "guardrail", "event", "embedding")
 """Kinds that no Beacon type names exactly."""
+_OUTLINED = ("llm.model", "llm.tokens.total", "kind", "level")
 
 
 def span_view(span: Span, span_ids: Container[str] = ()) -> SpanView:
@@ -37,6 +39,20 @@ def span_view(span: Span, span_ids: Container[str] = ()) -> SpanView:
         attributes=attributes,
         extra=sent.extra if sent else {},
     )
+
+
+def span_outline(span: Span, span_ids: Container[str]) -> SpanView:
+    """Enough to draw the span in a waterfall."""
+    view = span_view(replace(span, input=None, output=None, logs=[]), span_ids)
+    kept = {name: view.attributes[name] for name in _OUTLINED if name in view.attributes}
+    return view.model_copy(update={"attributes": kept, "extra": {}})
+
+
+def conversation(span: Span) -> Conversation:
+    is_call = span.kind == "llm"
+    heard = input_messages(span) if is_call or is_conversation(span.input, "input") else []
+    said = output_messages(span) if is_call or is_conversation(span.output, "output") else []
+    return Conversation(input=list(map(to_openai, heard)), output=list(map(to_openai, said)))
 
 
 def _derived(span: Span) -> dict[str, Json]:

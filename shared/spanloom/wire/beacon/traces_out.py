@@ -4,23 +4,27 @@ from collections.abc import Sequence
 
 from spanloom.domain import times
 from spanloom.domain.pages import CountedPage
+from spanloom.domain.totals import Totals
 from spanloom.domain.traces import Span, Summary, Trace, TraceFilter
 from spanloom.schemas.beacon import (
+    BucketView,
     Edge,
     Graph,
     Node,
     NodeData,
     Position,
+    TotalsView,
+    TraceChoice,
     TraceList,
     TraceQuery,
     TraceRow,
     TraceView,
 )
 from spanloom.wire.beacon.span_types import span_type
-from spanloom.wire.beacon.spans_out import span_view
+from spanloom.wire.beacon.spans_out import span_outline, span_view
 
 
-def trace_filter(query: TraceQuery) -> TraceFilter:
+def trace_filter(query: TraceChoice) -> TraceFilter:
     return TraceFilter(
         since=query.since,
         until=query.until,
@@ -31,6 +35,7 @@ def trace_filter(query: TraceQuery) -> TraceFilter:
         session_id=query.session_id,
         tags=tuple(query.tag),
         environments=tuple(query.environment),
+        text=query.q or None,
     )
 
 
@@ -66,7 +71,24 @@ def trace_row(summary: Summary) -> TraceRow:
     )
 
 
-def trace_view(trace: Trace) -> TraceView:
+def totals_view(totals: Totals) -> TotalsView:
+    buckets = [
+        BucketView(
+            start_time=times.to_seconds(bucket.start),
+            traces=bucket.traces,
+            errors=bucket.errors,
+            total_tokens=bucket.tokens,
+            total_cost_usd=bucket.cost,
+        )
+        for bucket in totals.buckets
+    ]
+    return TotalsView(
+        bucket_seconds=times.to_seconds(totals.width), buckets=buckets, complete=totals.complete
+    )
+
+
+def trace_view(trace: Trace, *, bodies: bool = True) -> TraceView:
+    view = span_view if bodies else span_outline
     span_ids = {span.span_id for span in trace.spans}
     # What the trace borrowed from its root span may be megabytes, and is shown with that span.
     shown = {id(value) for span in trace.spans for value in (span.input, span.output)}
@@ -75,7 +97,7 @@ def trace_view(trace: Trace) -> TraceView:
         input=None if id(trace.input) in shown else trace.input,
         output=None if id(trace.output) in shown else trace.output,
         metadata=trace.metadata,
-        spans=[span_view(span, span_ids) for span in trace.spans],
+        spans=[view(span, span_ids) for span in trace.spans],
     )
 
 
