@@ -7,7 +7,9 @@ from spanloom.web import EVENTS, Request, Response, route
 from spanloom.wire.events.events_in import batch_receipt, read_event
 
 
-@route("POST", "/api/v1/events/batch", contract=EVENTS, role="ingest")
+@route(
+    "POST", "/api/v1/events/batch", contract=EVENTS, role="ingest", also={207: EventBatchReceipt}
+)
 def handler(request: Request, body: EventBatch) -> EventBatchReceipt | Response:
     """The answer is 207 if any is rejected, or 429 if the rate limit alone refused them all."""
     key = request.headers.get("idempotency-key")

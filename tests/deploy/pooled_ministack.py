@@ -50,7 +50,9 @@ class Function(lambda_runtime.Worker):
     def invoke(self, event, request_id, **context):
         call = {"handler": self.config["Handler"], "event": event}
         with self._lease() as process:
-            return process.invoke(call, request_id, **context)
+            outcome = process.invoke(call, request_id, **context)
+        _note_use(call, outcome)
+        return outcome
 
     @contextmanager
     def _lease(self):
@@ -79,6 +81,16 @@ class Function(lambda_runtime.Worker):
             },
         }
         return Process(self.func_name, config, _dispatcher_zip())
+
+
+def _note_use(call, outcome):
+    """A line in used.jsonl for each call that ran to its end, for the test of coverage."""
+    event, result = call["event"], outcome.get("result")
+    if outcome.get("status") == "ok":
+        route = [event.get("httpMethod"), event.get("resource")]
+        status = result.get("statusCode") if isinstance(result, dict) else None
+        with Path("used.jsonl").open("a") as log:
+            log.write(json.dumps([call["handler"], *route, status]) + "\n")
 
 
 @cache

@@ -1,5 +1,6 @@
 """The built template deploys to an emulator that enforces IAM, and works there end to end."""
 
+import json
 import subprocess
 import sys
 
@@ -8,6 +9,7 @@ import pytest
 from botocore.exceptions import ClientError
 
 from tests.deploy.emulator import ROOT
+from tests.support.gateway import template_routes
 from tests.template.stack import FUNCTIONS, TEMPLATE
 
 
@@ -38,14 +40,15 @@ def test_the_emulator_enforces_the_roles(emulator, deployment):
         reader.put_item(TableName=table, Item=key)
 
 
-def test_the_end_to_end_suite_passes_on_the_deployment(emulator, deployment):
+@pytest.fixture(scope="module")
+def end_to_end(emulator, deployment):
     environment = emulator.environment() | {
         "SPANLOOM_TEST_STACK": deployment.name,
         "SPANLOOM_TEST_URL": deployment.url,
         "SPANLOOM_TEST_WS_URL": deployment.ws_url,
     }
     options = ["-q", "-p", "no:cacheprovider", "-m", "not local_stack"]
-    done = subprocess.run(
+    return subprocess.run(
         [sys.executable, "-m", "pytest", *options, "tests/e2e"],
         cwd=ROOT,
         env=environment,
@@ -54,5 +57,25 @@ def test_the_end_to_end_suite_passes_on_the_deployment(emulator, deployment):
         timeout=900,
         check=False,
     )
-    print(done.stdout, done.stderr)
-    assert done.returncode == 0, f"See also {emulator.log}"
+
+
+@pytest.fixture(scope="module")
+def used(emulator, end_to_end):
+    """The handler, method, route and status of every call that ended without an exception."""
+    return [json.loads(line) for line in (emulator.folder / "used.jsonl").read_text().splitlines()]
+
+
+def test_the_end_to_end_suite_passes_on_the_deployment(emulator, end_to_end):
+    print(end_to_end.stdout, end_to_end.stderr)
+    assert end_to_end.returncode == 0, f"See also {emulator.log}"
+
+
+def test_it_has_run_every_function(used):
+    assert {each["Handler"] for each in FUNCTIONS.values()} - {each[0] for each in used} == set()
+
+
+def test_every_route_has_succeeded(used):
+    """The catch-all's success is a 404."""
+    succeeded = {(method, path) for _, method, path, status in used if status and status < 400}
+    succeeded |= {("ANY", path) for *_, path, status in used if status == 404}
+    assert template_routes().keys() - succeeded == set()

@@ -4,6 +4,7 @@ import time
 
 import pytest
 
+from spanloom.domain.jobs import JobType
 from spanloom.services import access, jobs
 from spanloom.storage import machines
 from tests.support.labelling import send_traces
@@ -181,3 +182,17 @@ def test_an_eval_runs_on_traces_once_they_have_ended(stack, workspace, eventuall
     eventually(lambda: "open" in evaluated(), timeout=60)
     assert evaluated()["whole"] == first["whole"]
     assert "child" not in evaluated()
+
+
+def test_a_step_that_keeps_failing_leaves_its_job_failed_with_a_reason(stack, workspace):
+    """An execute job with no list of traces is one that no route would start."""
+    of = add_eval(workspace.http, SAYS_YES)
+    job = stack.call(
+        jobs.start,
+        stack.call(access.workspace, workspace.workspace_id),
+        JobType.EXECUTE,
+        {"eval_id": of["id"], "revision": of["revision"]},
+        machine_input={"batches": [0], "concurrency": 1},
+    )
+    last = Listener(workspace.http, f"/api/jobs/{job.id}/stream").to_the_end()[-1]
+    assert (last.name, last.data["code"]) == ("failed", "INTERNAL_ERROR")

@@ -11,7 +11,7 @@ from spanloom.domain import times
 from spanloom.domain.errors import NotFoundError, UnavailableError, UnprocessableError
 from spanloom.domain.labels import MAX_SETS, EvalSet, Feedback
 from spanloom.services import streams
-from spanloom.storage import eval_sets, feedback, table
+from spanloom.storage import aws, eval_sets, feedback, table
 
 DELETE_SECONDS = 20.0
 """How long one request works at deleting, inside the gateway's 29 s."""
@@ -92,7 +92,10 @@ def announce_progress(
     workspace_id: str, set_id: str, added: Feedback | None = None
 ) -> EvalSet | None:
     """Tells the set's stream of a new label, and once each time the set reaches its minimum."""
-    found, reached = eval_sets.note_readiness(workspace_id, set_id)
+    try:
+        found, reached = eval_sets.note_readiness(workspace_id, set_id)
+    except aws.FAULTS:  # The change itself is stored, and the next one will announce the rest.
+        return None
     if found and added:
         event = {"trace_id": added.trace_id, "rating": added.rating, "stats": found.stats.counts}
         streams.announce(workspace_id, set_id, "feedback_added", event)

@@ -14,7 +14,7 @@ from spanloom.outbound.errors import BlockedError
 from spanloom.platforms.errors import BadKeyError, PlatformError, reading
 from spanloom.services import jobs
 from spanloom.settings import settings
-from spanloom.storage import integrations, records, secrets
+from spanloom.storage import aws, integrations, records, secrets
 
 CLOUDS: dict[PlatformName, tuple[str, str]] = {
     "langfuse": ("Langfuse", "https://cloud.langfuse.com"),
@@ -47,8 +47,12 @@ def create(
     )
     if reason := _fault_of(new, key.strip()):
         raise UnprocessableError(f"Cannot connect to {title}: {reason}", code=FAULT)
-    secrets.put(workspace_id, _KIND, new.id, key.strip())
-    integrations.add(workspace_id, new)
+    try:
+        secrets.put(workspace_id, _KIND, new.id, key.strip())
+        integrations.add(workspace_id, new)
+    except aws.FAULTS:
+        secrets.delete(workspace_id, _KIND, new.id)  # A retry will have another id.
+        raise
     return new
 
 

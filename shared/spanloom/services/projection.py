@@ -32,7 +32,6 @@ class Step:
     spans_done: int
     changes: list[SpanChange]
     prepared: list[Item] = field(default_factory=list)
-    afresh: bool = False
 
 
 class Projection:
@@ -77,7 +76,8 @@ class Projection:
         for _ in range(step.spans_done):
             self._waiting.popleft()
         self.done = not self._waiting
-        if step.afresh and old_edition:
+        # Under a first shelf may lie one that a failed attempt began.
+        if step.head.edition != old_edition:
             DigestShelf(self.trace, step.head.edition or old_edition + 1).clear_earlier()
 
     def _extend(self, books: Books) -> Step:
@@ -129,7 +129,6 @@ class Projection:
             len(self._waiting),
             changes,
             prepared,
-            afresh=True,
         )
 
     def _stored(self) -> list[Delivery]:

@@ -14,7 +14,7 @@ def add(trace: TraceKey, replay: Replay, guard: Write) -> bool:
     key = Key(_partition(trace), _of_span(replay.span_id) + position(replay.start, replay.id))
     body = blobs.stow(_blob_prefix(trace) + replay.id, records.compress(replay))
     try:
-        table.main().transact([guard, table.put(key.item(**body))])
+        table.main().transact([guard, table.put(key.item(**body), table.ABSENT)])
     except ConditionFailedError:
         blobs.delete([body["blob"]] if "blob" in body else [])
         return False

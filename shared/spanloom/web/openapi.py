@@ -66,6 +66,9 @@ def document(routes: Sequence[Route]) -> dict[str, Any]:
 def _parts(route: Route) -> Iterator[tuple[str, JsonSchemaMode, Any]]:
     signature = route.signature
     yield "error", "validation", route.contract.error_schema
+    for status, body in route.also.items():
+        if body:
+            yield f"reply {status}", "serialization", body
     for name, kind in signature.path.items():
         yield f"path {name}", "validation", kind
     if signature.query:
@@ -96,6 +99,10 @@ def _operation(route: Route, schemas: dict[str, Any], components: dict[str, Any]
             "default": {"description": "An error", "content": _content([JSON], schemas["error"])},
         },
     }
+    responses: Any = operation["responses"]
+    for status, body in route.also.items():
+        content = {"content": _content([JSON], schemas[f"reply {status}"])} if body else {}
+        responses[str(status)] = {"description": HTTPStatus(status).phrase} | content
     if route.signature.body is not None:
         operation["requestBody"] = {
             "required": route.signature.needs_body,

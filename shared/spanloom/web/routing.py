@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from aws_lambda_powertools import Logger
 
+from spanloom.schemas.base import Schema
 from spanloom.services import rate_limits
 from spanloom.services.faults import describe
 from spanloom.services.rate_limits import Allowance, RateLimitedError
@@ -36,6 +37,7 @@ class Route:
     contract: Contract
     role: Access
     status: int
+    also: Mapping[int, type[Schema] | None]
     max_body: int
     strict_query: bool
     rate_limited: bool
@@ -103,6 +105,7 @@ def route(
     role: Access,
     aliases: Sequence[str] = (),
     status: int = 200,
+    also: Mapping[int, type[Schema] | None] | None = None,
     max_body: int = MAX_BODY_BYTES,
     strict_query: bool = False,
     rate_limited: bool = True,
@@ -114,7 +117,8 @@ def route(
     `role` is the key that it needs: `any` takes every role, and `public` no key at all. Routes for
     `ingest` count against the ingest rate limit, and others against the general one.
     `max_body` is in bytes once inflated. With `strict_query` an unknown parameter is a 400.
-    `consumes` and `produces` are media types, for the OpenAPI document.
+    For the OpenAPI document, `consumes` and `produces` are media types, and `also` gives the body
+    of each other status that is no error.
     """
 
     def decorate(function: Callable[..., object]) -> Route:
@@ -126,6 +130,7 @@ def route(
             contract=contract,
             role=role,
             status=status,
+            also=also or {},
             max_body=max_body,
             strict_query=strict_query,
             rate_limited=rate_limited,
