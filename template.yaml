@@ -1204,6 +1204,20 @@ Resources:
       MessageRetentionPeriod: 1209600 # 14 days, the most there is
       SqsManagedSseEnabled: true
 
+  # ---- Schedules ---------------------------------------------------------------------------------
+
+  Sweep:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: functions/
+      Handler: schedules.sweep.handler
+      Role: !GetAtt SweepRole.Arn
+      Timeout: 900
+      Events:
+        Hourly:
+          Type: Schedule
+          Properties: {Schedule: rate(1 hour)}
+
   # ---- Storage -----------------------------------------------------------------------------------
 
   Table:
@@ -1804,6 +1818,51 @@ Resources:
               - Effect: Allow
                 Action: execute-api:ManageConnections
                 Resource: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Socket}/live/POST/@connections/*
+
+  # The retention sweep. It deletes objects, and reads none but traces' for their span ids.
+  SweepRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}
+      ManagedPolicyArns: [!Ref LoggingPolicy]
+      Policies:
+        - PolicyName: sweep
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:BatchWriteItem
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:GetItem
+                  - dynamodb:PutItem
+                  - dynamodb:Query
+                  - dynamodb:UpdateItem
+                Resource: !GetAtt Table.Arn
+              - Effect: Allow
+                Action: dynamodb:Query
+                Resource: !Sub ${Table.Arn}/index/*
+              - Effect: Allow
+                Action: [dynamodb:BatchWriteItem, dynamodb:Query] # a deleted set's event log
+                Resource: !GetAtt StateTable.Arn
+              - Effect: Allow
+                Action: s3:GetObject
+                Resource: !Sub ${Bucket.Arn}/traces/*
+              - Effect: Allow
+                Action: s3:DeleteObject
+                Resource:
+                  - !Sub ${Bucket.Arn}/events/*
+                  - !Sub ${Bucket.Arn}/media/*
+                  - !Sub ${Bucket.Arn}/messages/*
+                  - !Sub ${Bucket.Arn}/traces/*
+              - Effect: Allow
+                Action: s3:ListBucket
+                Resource: !GetAtt Bucket.Arn
 
   # Stream consumers: derive summaries and indexes, and push live events.
   ProjectorRole:

@@ -54,6 +54,9 @@ class Limits(BaseModel):
     index_shards: int = Field(
         default=2, ge=1, le=64, description="Index partitions that share a day's writes."
     )
+    retention_days: int = Field(
+        default=0, ge=0, le=3_650, description="Days that telemetry is kept; 0 keeps it for good."
+    )
 
 
 @dataclass(frozen=True, slots=True)

@@ -105,6 +105,8 @@ class Emulator:
                 scaling["MaximumConcurrency"] = int(scaling["MaximumConcurrency"])
         self._restore()
         self._host.configure(functions)
+        for rule in eventbridge._rules.values():
+            rule["CreationTime"] = 0  # Due at once, since a laptop's stack may not last an hour.
         eventbridge.start_scheduler()
         scheduler.start_scheduler()
 

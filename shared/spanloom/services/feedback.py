@@ -35,7 +35,7 @@ def create(
         created=now,
         updated=now,
     )
-    trace_is_there = presence.guard(TraceKey.of(workspace_id, trace_id))
+    trace_is_there = presence.guard(TraceKey.of(workspace_id, trace_id), pin=True)
     if trace_is_there is None:
         raise _no_trace()
     counted = recount(workspace_id, set_id, {rating: 1})

@@ -4,7 +4,8 @@ import time
 from collections.abc import Iterable
 
 from spanloom.domain.errors import UnavailableError
-from spanloom.services import erasure, executions, feedback, media, scores, traces
+from spanloom.domain.workspaces import Workspace
+from spanloom.services import erasure, executions, expiry, feedback, media, scores, traces
 from spanloom.storage import deliveries, heads, parallel, replays, table
 from spanloom.storage import scores as stored_scores
 from spanloom.storage.deliveries import TraceKey
@@ -26,11 +27,15 @@ def delete(workspace_id: str, trace_id: str) -> bool:
         scores.delete_for_trace(workspace_id, trace_id, (span.span_id for span in whole.spans))
     existed = erasure.erase_trace(trace)
     feedback.forget_trace(workspace_id, trace_id)
-    executions.forget_trace(workspace_id, trace_id)
-    scores.delete_for_trace(workspace_id, trace_id)
-    replays.forget_trace(trace)
-    media.release_for_trace(workspace_id, trace_id)
+    _forget_attachments(workspace_id, trace_id)
     return existed
+
+
+def expire(workspace: Workspace, trace_id: str, cutoff: int) -> bool:
+    """Deletes a trace unless it has a label or an arrival after `cutoff`. Safe to repeat."""
+    if gone := expiry.expire_trace(workspace, trace_id, cutoff):
+        _forget_attachments(workspace.id, trace_id)
+    return gone
 
 
 def delete_many(workspace_id: str, trace_ids: Iterable[str]) -> int:
@@ -45,3 +50,10 @@ def delete_many(workspace_id: str, trace_ids: Iterable[str]) -> int:
             )
         deleted += sum(parallel.each(lambda each: delete(workspace_id, each), group))
     return deleted
+
+
+def _forget_attachments(workspace_id: str, trace_id: str) -> None:
+    executions.forget_trace(workspace_id, trace_id)
+    scores.delete_for_trace(workspace_id, trace_id)
+    replays.forget_trace(TraceKey.of(workspace_id, trace_id))
+    media.release_for_trace(workspace_id, trace_id)

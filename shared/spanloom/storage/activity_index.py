@@ -50,6 +50,10 @@ def id_at(position: str) -> str:
     return position.partition("#")[2]
 
 
+def duration_ms(item: Item) -> int | None:
+    return records.unpack(_Row, item["row"]).duration_ms
+
+
 def candidates(
     workspace_id: str, wanted: ActivityFilter, limit: int, cursor: str | None
 ) -> Page[str]:

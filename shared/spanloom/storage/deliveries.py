@@ -95,6 +95,16 @@ def any_stored(trace: TraceKey) -> bool:
     return any(table.main().query(trace.partition, prefix=PREFIX, page_size=1, only=("sk",)))
 
 
+def any_after(trace: TraceKey, instant: int) -> bool:
+    items = table.main().query(trace.partition, prefix=PREFIX, only=("arrived",))
+    return any(item["arrived"] > instant for item in items)
+
+
+def is_news(item: Item) -> bool:
+    """Whether the item is a delivery that a client sent, and not one that an import restored."""
+    return item.get("sk", "").startswith(PREFIX) and item.get("restored") != item["arrived"]
+
+
 def discard(items: list[Item]) -> None:
     """Removes deliveries, but for any that has been sent again since its item was read."""
     blobs.delete(item["blob"] for item in items if "blob" in item)

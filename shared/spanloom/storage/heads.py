@@ -2,9 +2,9 @@
 
 import zlib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from spanloom.domain import jsontext
+from spanloom.domain import jsontext, times
 from spanloom.domain.ids import slug
 from spanloom.domain.ledger import Books
 from spanloom.domain.times import DAY, SECOND
@@ -26,6 +26,7 @@ class Head:
     `revision` guards each write. What arrived at or before `floor` is deleted. `edition` names
     the trace's shelf of digests, and is 0 while it needs none. `sessions` are the slugs of those
     that it has been in, kept so that a retry can still tidy up after a change of session.
+    `pinned` changes with each new label, and lasts until the head is replaced.
     """
 
     trace: TraceKey
@@ -35,6 +36,7 @@ class Head:
     summary: Summary | None = None
     books: Books | None = None
     sessions: tuple[str, ...] = ()
+    pinned: int = 0
 
     @property
     def sessions_left(self) -> list[str]:
@@ -45,7 +47,7 @@ class Head:
 def load(traces: Iterable[TraceKey]) -> dict[TraceKey, Head]:
     wanted = list(traces)
     items = table.main().get_many(map(_key, wanted))
-    return {trace: _read(trace, items.get(_key(trace))) for trace in wanted}
+    return {trace: read(trace, items.get(_key(trace))) for trace in wanted}
 
 
 def summaries(workspace_id: str, trace_ids: Iterable[str]) -> dict[str, Summary]:
@@ -63,7 +65,7 @@ def replacement(head: Head, shards: int) -> Write:
     if left := head.sessions_left:
         item["left"] = " ".join(left[-_SESSIONS_REMEMBERED:])
     if head.summary is None:
-        item["expires"] = (head.floor + _MARKER_LIFE) // SECOND
+        item["expires"] = (max(head.floor, times.now()) + _MARKER_LIFE) // SECOND
     else:
         workspace_id, trace_slug = head.trace
         arrived = head.books.arrived if head.books else 0
@@ -76,6 +78,16 @@ def replacement(head: Head, shards: int) -> Write:
     if head.revision == 1:
         return table.put(item, table.ABSENT)
     return table.put(item, "#revision = :before", before=head.revision - 1)
+
+
+def expiry(marker: Head) -> Write:
+    """As `replacement`, but it also fails if the trace was labelled after its head was read."""
+    write = replacement(marker, shards=1)
+    return replace(
+        write,
+        condition=f"{write.condition} AND (attribute_not_exists(#pinned) OR #pinned = :pinned)",
+        values={**write.values, "pinned": marker.pinned},
+    )
 
 
 def is_in_session(trace: TraceKey, session_id: str) -> Write:
@@ -139,7 +151,7 @@ def last_arrival(item: Item) -> int:
     return int(jsontext.unpack(zlib.decompress(item["row"]))["arrived"])
 
 
-def _read(trace: TraceKey, item: Item | None) -> Head:
+def read(trace: TraceKey, item: Item | None) -> Head:
     if item is None:
         return Head(trace)
     summary = summary_of(item) if "row" in item else None
@@ -152,6 +164,7 @@ def _read(trace: TraceKey, item: Item | None) -> Head:
         summary,
         records.expand(Books, item["books"]) if summary else None,
         (*item.get("left", "").split(), *current),
+        item.get("pinned", 0),
     )
 
 

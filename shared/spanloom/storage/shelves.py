@@ -20,10 +20,10 @@ class DigestShelf:
 
     def fetch(self, keys: Collection[str]) -> dict[str, Digest]:
         items = table.main().get_many(self._key(key) for key in keys).values()
-        return dict(map(_read, items))
+        return dict(map(read, items))
 
     def everything(self) -> dict[str, Digest]:
-        return dict(map(_read, table.main().query(self.trace.partition, prefix=self._key("").sk)))
+        return dict(map(read, table.main().query(self.trace.partition, prefix=self._key("").sk)))
 
     def items(self, digests: Mapping[str, Digest]) -> list[Item]:
         return [self._key(key).item(body=records.pack(digest)) for key, digest in digests.items()]
@@ -38,5 +38,14 @@ class DigestShelf:
         return Key(self.trace.partition, f"{_PREFIX}{self.edition:021d}#{key}")
 
 
-def _read(item: Item) -> tuple[str, Digest]:
+def every_item(trace: TraceKey) -> list[Item]:
+    """Of all editions."""
+    return list(table.main().query(trace.partition, prefix=_PREFIX))
+
+
+def edition_of(item: Item) -> int:
+    return int(item["sk"].split("#")[1])
+
+
+def read(item: Item) -> tuple[str, Digest]:
     return item["sk"].split("#")[2], records.unpack(Digest, item["body"])

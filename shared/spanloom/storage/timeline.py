@@ -6,6 +6,7 @@ can change at any time.
 """
 
 import heapq
+import re
 import time
 import zlib
 from collections.abc import Iterator
@@ -14,8 +15,10 @@ from operator import itemgetter
 
 from spanloom.domain.times import DAY, LATEST
 from spanloom.storage import table
-from spanloom.storage.table import Item, Key
+from spanloom.storage.table import ConditionFailedError, Item, Key
 
+INDEXES = ("gsi1", "gsi2", "gsi3")
+_PARTITION = re.compile(r"([^#]+)#(.+)#(\d{7})#(\d+)")
 _REMEMBER_SECONDS = 60
 _MAX_REMEMBERED = 10_000
 _listed: dict[tuple[Key, int], float] = {}
@@ -97,10 +100,31 @@ class Timeline:
         if _listed.get((key, shards), 0) > time.monotonic():
             return
         wider = f"{table.ABSENT} OR #shards < :shards"
-        table.main().write_if(table.put(key.item(shards=shards), wider, shards=shards))
+        listing = table.put(key.item(shards=shards), wider, shards=shards)
+        try:
+            table.main().write(listing)
+        except ConditionFailedError as listed:
+            # The bucket has been given notice (see `vacancies`), which a writer calls off.
+            stay = table.update(key, "REMOVE #notice", table.PRESENT)
+            if "notice" in (listed.old or {}) and not table.main().write_if(stay):
+                table.main().write_if(listing)
         if len(_listed) >= _MAX_REMEMBERED:
             _listed.clear()
         _listed[key, shards] = time.monotonic() + _REMEMBER_SECONDS
+
+
+def places(item: Item) -> Iterator[tuple[Timeline, str, int]]:
+    """Each timeline that an item is on, with its bucket and its shard there."""
+    for index in INDEXES:
+        if found := _PARTITION.fullmatch(item.get(f"{index}pk", "")):
+            workspace_id, name, bucket, shard = found.groups()
+            yield Timeline(workspace_id, name, index), bucket, int(shard)
+
+
+def list_buckets_of(item: Item) -> None:
+    """For an item that did not get its place from `entry`, such as a copy."""
+    for line, bucket, shard in places(item):
+        line._list(bucket, shard + 1)
 
 
 def walk_partition(
