@@ -4,11 +4,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet
 BIOME := tests/lint/node_modules/.bin/biome
-# Suites that install or deploy something first. Each has a target: test-deploy, test-sdks, ...
-SLOW := $(notdir $(wildcard tests/browser tests/deploy tests/packaging tests/sdks))
+# Suites that install something first or take minutes, longest first. Each has a target: test-deploy, ...
+SLOW := deploy sdks proofs browser fuzz packaging
 
 .DEFAULT_GOAL := help
-.PHONY: help dev test lint lint-js types imports test-fast test-slow $(SLOW:%=test-%) format lock clean
+.PHONY: help dev test lint lint-js types imports test-fast test-slow $(SLOW:%=test-%) bench format lock clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-10s %s\n", $$1, $$2 }' Makefile
@@ -42,7 +42,11 @@ $(SLOW:%=test-%): test-%: .venv/.installed
 	$(BIN)/pytest -q tests/$* $(ARGS)
 
 test-browser: lint-js
-test-deploy: .venvs/sam/.installed .venvs/emulator/.installed
+test-deploy: .venvs/sam/.installed .venvs/emulator/.installed .venvs/validator/.installed
+
+bench: .venv/.installed .venvs/emulator/.installed ## Measure cost and speed; add PHOENIX=1 to compare
+	$(if $(PHOENIX),$(MAKE) .venvs/phoenix/.installed)
+	PYTHONPATH=functions $(BIN)/python -m tests.bench $(if $(PHOENIX),--phoenix .venvs/phoenix) $(ARGS)
 
 format: .venv/.installed ## Fix what ruff can
 	$(BIN)/ruff check --fix-only .
@@ -83,4 +87,14 @@ LAMBDA_PYTHON ?= $(shell python3.13 -c 'import sys; print(sys.executable)' 2>/de
 	@test -n "$(LAMBDA_PYTHON)" || { echo "Python 3.13 not found. Set LAMBDA_PYTHON."; exit 1; }
 	"$(LAMBDA_PYTHON)" -m venv --clear $(@D)
 	$(INSTALL) --python $(@D) --compile-bytecode --constraint constraints.txt ministack aws-sam-translator
+	@touch $@
+
+.venvs/validator/.installed: tests/deploy/validator/package-lock.json
+	rm -rf $(@D) && mkdir -p $(@D) && cp $(<D)/package*.json $(@D)
+	cd $(@D) && npm ci --silent --ignore-scripts --no-audit --no-fund
+	@touch $@
+
+.venvs/phoenix/.installed: tests/bench/phoenix.txt | $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(@D)
+	$(INSTALL) --python $(@D) --compile-bytecode --requirement $<
 	@touch $@
