@@ -23,7 +23,7 @@ def handler(event: dict[str, Any], context: object) -> dict[str, list[dict[str, 
     first_record: dict[TraceKey, str] = {}
     for record in event["Records"]:
         item = attributes.decode(record["dynamodb"].get("NewImage", {}))
-        if item.get("sk", "").startswith(deliveries.PREFIX):
+        if deliveries.is_news(item):
             trace = TraceKey.of_item(item)
             items.setdefault(trace.workspace_id, {}).setdefault(trace, []).append(item)
             first_record.setdefault(trace, record["dynamodb"]["SequenceNumber"])

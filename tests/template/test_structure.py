@@ -70,7 +70,7 @@ def test_the_layer_and_the_package_need_the_same_libraries():
         if not line.startswith("#")
     }
     assert set(project["dependencies"]) <= set(pinned), "run `make lock`"
-    only_for_the_cli = {"click"}
+    only_for_the_cli = {"click", "websockets"}
     assert {pin.split("==")[0] for pin in project["dependencies"]} - only_for_the_cli == in_layers
 
 

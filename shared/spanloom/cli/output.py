@@ -1,7 +1,8 @@
-"""What a command prints: JSON for its result, and a plain line for a refusal."""
+"""What a command prints: JSON for a result, a bar for progress, a plain line for a refusal."""
 
 import json
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import click
@@ -11,6 +12,16 @@ from spanloom.domain.errors import SpanloomError
 
 def print_json(value: object) -> None:
     click.echo(json.dumps(value, indent=2, ensure_ascii=False))
+
+
+@contextmanager
+def progress_bar(label: str, steps: int) -> Iterator[Callable[[int], None]]:
+    """On standard error. Where that is no terminal, only the label is printed."""
+    with click.progressbar(
+        length=steps, label=label, file=sys.stderr, update_min_steps=steps // 500 + 1
+    ) as bar:
+        yield bar.update
+        bar.update(steps)
 
 
 @contextmanager

@@ -35,16 +35,21 @@ class NewKey:
     secret_key: str = field(repr=False)
 
 
+def ensure_workspace(name: str) -> Workspace:
+    """Makes it if the name is new."""
+    check_name(name)
+    if workspaces.named(name) is None:
+        # Whoever loses a race for the name joins the winner's workspace.
+        workspaces.add(Workspace(f"ws_{secrets.token_hex(6)}", name))
+    return workspace_named(name)
+
+
 def create_key(workspace_name: str, role: Role | str = Role.ADMIN) -> NewKey:
     """Makes the workspace too, if the name is new."""
     role = Role(role)
-    check_name(workspace_name)
-    if workspaces.named(workspace_name) is None:
-        # Whoever loses a race for the name joins the winner's workspace.
-        workspaces.add(Workspace(f"ws_{secrets.token_hex(6)}", workspace_name))
     secret = _SECRET_PREFIX + secrets.token_hex(24)
     key = ApiKey(
-        workspace_id=workspace_named(workspace_name).id,
+        workspace_id=ensure_workspace(workspace_name).id,
         public_key=f"pk-lf-{secrets.token_hex(12)}",
         role=role,
         created=times.now(),
@@ -103,14 +108,18 @@ def workspace(workspace_id: str) -> Workspace:
 def set_limits(workspace_id: str, **changes: object) -> Workspace:
     """Changes the named fields of Limits, and leaves the rest."""
     current = workspace(workspace_id)
-    try:
-        checked = Limits.model_validate(changes, extra="forbid").model_dump(exclude_unset=True)
-    except ValidationError as error:
-        reasons = (f"{problem['loc'][0]}: {problem['msg']}" for problem in error.errors())
-        raise InvalidError("; ".join(reasons)) from None
+    checked = checked_limits(changes)
     changed = workspaces.set_limits(workspace_id, checked) if checked else current
     forget()
     return changed
+
+
+def checked_limits(changes: Mapping[str, object]) -> dict[str, Any]:
+    try:
+        return Limits.model_validate(changes, extra="forbid").model_dump(exclude_unset=True)
+    except ValidationError as error:
+        reasons = (f"{problem['loc'][0]}: {problem['msg']}" for problem in error.errors())
+        raise InvalidError("; ".join(reasons)) from None
 
 
 def authenticate(

@@ -18,5 +18,22 @@ def total(workspace_id: str, name: str) -> int:
     return sum(item["count"] for item in table.main().query(_partition(workspace_id, name)))
 
 
+def shares(workspace_id: str, name: str) -> dict[str, int]:
+    return {
+        item["sk"]: item["count"] for item in table.main().query(_partition(workspace_id, name))
+    }
+
+
+def correct(workspace_id: str, name: str, before: dict[str, int], counted: int) -> bool:
+    """Makes the total `counted`. False if it has moved since `before`, when counting began."""
+    if shares(workspace_id, name) != before:
+        return False
+    if not (error := counted - sum(before.values())):
+        return True
+    key, old = Key(_partition(workspace_id, name), "00"), before.get("00", 0)
+    unchanged = f"{table.ABSENT} OR #count = :old"
+    return table.main().write_if(table.put(key.item(count=old + error), unchanged, old=old))
+
+
 def _partition(workspace_id: str, name: str) -> str:
     return f"{workspace_id}#count#{name}"
