@@ -22,8 +22,8 @@ export function percent(share, digits = 0) {
 
 export function money(usd) {
   if (!usd) return NONE;
-  if (usd < 0.0001) return "<$0.0001";
-  return `$${usd.toFixed(usd < 1 ? 4 : 2)}`;
+  if (usd < 0.000005) return "<$0.00001";
+  return `$${usd.toFixed(usd < 0.01 ? 5 : usd < 1 ? 3 : 2)}`;
 }
 
 export function duration(ms) {

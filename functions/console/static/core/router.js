@@ -8,6 +8,9 @@ export function go(route, query) {
   location.hash = href(route, query);
 }
 
+/** Shows the present page anew. */
+export const reshow = () => dispatchEvent(new Event("hashchange"));
+
 export function here() {
   const [, route, search] = location.hash.match(/^#?([^?]*)\??(.*)$/);
   return { route: route || "/traces", query: Object.fromEntries(new URLSearchParams(search)) };

@@ -3,7 +3,7 @@
 import { get, patch, path, post, remove } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { duration, plural } from "../core/format.js";
-import { go, here, href } from "../core/router.js";
+import { go, here, href, reshow } from "../core/router.js";
 import { setRoute } from "../labels/sets.js";
 import {
   adminOnly,
@@ -25,6 +25,7 @@ import { editor } from "./editor.js";
 import { openExecution } from "./execution.js";
 import { scoreCards } from "./score.js";
 
+const NEWEST = 200;
 const OUTCOMES = { pass: { result: true }, fail: { result: false }, error: { has_error: true } };
 const OUTCOME_FILTER = {
   name: "outcome",
@@ -59,7 +60,7 @@ function actions(found, route) {
     const fields = [field("Name", name), field("Description", about)];
     formDialog("Rename the eval", fields, "Save", async (values) => {
       await patch(route, { name: values.name, description: values.description || null });
-      dispatchEvent(new Event("hashchange"));
+      reshow();
     });
   }
   async function erase() {
@@ -76,7 +77,7 @@ function actions(found, route) {
   ];
 }
 
-function results({ id, name, eval_set_id: setId }, signal) {
+function results({ id, name, eval_set_id: setId }, action, signal) {
   const region = h("div");
   const open = (row) => () =>
     openExecution({ traceId: row.trace_id, evalId: id, setId, title: name }, signal);
@@ -98,7 +99,7 @@ function results({ id, name, eval_set_id: setId }, signal) {
   const top = h(
     "div.row",
     h("h2", "Results"),
-    h("div.end", filterBar([OUTCOME_FILTER], show, signal)),
+    h("div.row.end", filterBar([OUTCOME_FILTER], show, signal), action),
   );
   return { element: [top, region], show };
 }
@@ -113,7 +114,11 @@ export async function evalPage({ id, signal }) {
   const scores = h("div.scores", scoreCards(found));
   const activity = h("div.stack");
   const warning = h("small");
-  const listed = results(found, signal);
+  const listed = results(
+    found,
+    writeButton(`Run on the newest ${NEWEST} traces`, runOnNewest),
+    signal,
+  );
   const code = editor(sessionStorage.getItem(draftKey) ?? found.code, edited);
   const run = writeButton("Run", saveAndRun, "primary");
   const revert = button("Revert", () => {
@@ -125,7 +130,7 @@ export async function evalPage({ id, signal }) {
     const isDraft = code.input.value !== found.code;
     if (isDraft) sessionStorage.setItem(draftKey, code.input.value);
     else sessionStorage.removeItem(draftKey);
-    fill(run, isDraft ? "Save and run" : "Run again");
+    fill(run, isDraft ? "Save and run" : "Run on the set");
     fill(warning, isDraft && "Saving clears its results and its score on unseen labels.");
     revert.hidden = !isDraft;
   }
@@ -151,6 +156,13 @@ export async function evalPage({ id, signal }) {
     } catch (error) {
       fill(activity, notice("bad", error.message));
     }
+  }
+
+  async function runOnNewest() {
+    const { traces } = await get("/api/traces", { limit: NEWEST }, signal);
+    const trace_ids = traces.map((trace) => trace.id);
+    watch((await post(`${route}/execute`, { trace_ids })).job_id);
+    activity.scrollIntoView({ block: "nearest" });
   }
 
   const running = jobs.find((job) => job.eval_id === id && isActive(job));

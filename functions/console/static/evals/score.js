@@ -1,7 +1,7 @@
 // How good an eval is. Its score on unseen labels comes first, since the training score flatters.
 
 import { h } from "../core/dom.js";
-import { count, number, percent, plural } from "../core/format.js";
+import { count, percent, plural } from "../core/format.js";
 import { badge, card, facts } from "../ui/controls.js";
 import { intervalPlot } from "../ui/interval.js";
 
@@ -47,7 +47,7 @@ function unseen({ holdout, holdout_reason }) {
       ["Baseline (dashed)", percent(holdout.majority_baseline)],
       ["Precision", percent(holdout.precision)],
       ["Recall", percent(holdout.recall)],
-      ["Kappa", number(holdout.kappa)],
+      ["Kappa", holdout.kappa.toFixed(2)],
     ]),
     h("p.muted", advice),
   ];
@@ -63,9 +63,8 @@ function training({ accuracy, test_results: results, model_used: model }) {
         ["Disagrees", count(results.incorrect)],
         ["Errors", count(results.errors)],
       ]),
-    h("p.muted", `Written by ${model === "rules" ? "the built-in learner" : model}. `, [
-      "This counts the labels that it was fitted to, so it flatters.",
-    ]),
+    h("p.muted", "This counts the labels that the eval was made from, so it flatters."),
+    h("small", `Written by: ${model === "rules" ? "the built-in learner" : model}`),
   ];
 }
 

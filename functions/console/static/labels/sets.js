@@ -3,7 +3,7 @@
 import { get, patch, path, post, remove } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { count, sentence } from "../core/format.js";
-import { go, here, href } from "../core/router.js";
+import { go, here, href, reshow } from "../core/router.js";
 import { badge, field, header, select, time, writeButton } from "../ui/controls.js";
 import { confirmDelete, formDialog } from "../ui/dialog.js";
 import { filterBar } from "../ui/filters.js";
@@ -82,7 +82,7 @@ export function setFrame(set) {
   const api = path`/api/eval-sets/${set.id}`;
   async function save(body) {
     await patch(api, body);
-    dispatchEvent(new Event("hashchange"));
+    reshow();
   }
   async function erase() {
     await remove(api);
@@ -138,9 +138,9 @@ export async function labelsPage({ id, signal }) {
   const columns = [
     ["Trace", (row) => h("a.open", relabel(row), row.name || row.id), "name"],
     ["Label", (row) => row.feedback && badge(row.feedback.rating)],
-    ["Input", (row) => row.summary.input_preview, "text"],
-    ["Output", (row) => row.summary.output_preview, "text muted"],
-    ["Note", (row) => row.feedback?.notes, "text"],
+    ["Input", (row) => row.summary.input_preview, "text third"],
+    ["Output", (row) => row.summary.output_preview, "text third muted"],
+    ["Note", (row) => row.feedback?.notes, "text third"],
     ["Labelled", (row) => time(row.feedback?.updated_at), "when"],
   ];
   async function fetchPage(cursor) {

@@ -1,7 +1,7 @@
 // A whole trace as one conversation, as an eval sees it.
 
 import { h } from "../core/dom.js";
-import { asText, plural } from "../core/format.js";
+import { plural } from "../core/format.js";
 import { button } from "../ui/controls.js";
 import { toolCall, turn } from "../ui/conversation.js";
 import { imagesIn, imageView } from "../ui/images.js";
@@ -26,6 +26,12 @@ function stepView({ name, type, messages_added: messages, tool_calls: calls, err
   return [said, called, !isTold && notice("bad", `${name ?? type}: ${error}`)];
 }
 
+/** Whether a trace's output is just this text, bare or as an object's only field. */
+function onlyRepeats(output, text) {
+  const values = typeof output === "object" ? Object.values(output) : [output];
+  return (text && output.content === text) || (values.length === 1 && values[0] === text);
+}
+
 export function transcript({ input, output, steps }) {
   const telling = steps.filter((s) => s.messages_added.length || s.tool_calls.length || s.error);
   const messages = steps.flatMap((step) => step.messages_added);
@@ -40,9 +46,7 @@ export function transcript({ input, output, steps }) {
     input != null && !spoke("user") && edge("user", input, "input"),
     telling.slice(0, FIRST_STEPS).map(stepView),
     later.length > 0 && unfold,
-    output != null &&
-      asText(output.content ?? output) !== lastWord &&
-      edge("assistant", output, "output"),
+    output != null && !onlyRepeats(output, lastWord) && edge("assistant", output, "output"),
   ];
   const isBlank = !parts.flat(3).some(Boolean);
   return h("div.conversation", isBlank ? h("p.muted", "This trace recorded no content.") : parts);

@@ -37,6 +37,10 @@ const FILTERS = [
   { name: "environment", label: "Environment" },
 ];
 
+let lastQuery = {};
+
+/** The list as it was last filtered. */
+export const lastList = () => href("/traces", lastQuery);
 export const traceHref = (id, query) => href(path`/traces/${id}`, query);
 
 const COLUMNS = [
@@ -96,6 +100,7 @@ export function tracesPage({ query, signal }) {
 
   function show() {
     const shown = nextSignal();
+    lastQuery = here().query;
     const zoom = (since, until) => go("/traces", { ...here().query, since, until });
     let counted = 0;
     async function drawChart() {

@@ -2,7 +2,7 @@
 
 import { get, path } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { duration, money, number } from "../core/format.js";
+import { duration, number } from "../core/format.js";
 import { href } from "../core/router.js";
 import { facts, time, verdict } from "../ui/controls.js";
 import { empty } from "../ui/states.js";
@@ -77,7 +77,6 @@ export async function sessionPanel({ session_id, trace_id }, signal) {
     ["Status", statusBadge],
     ["Input", (row) => row.input_preview, "text"],
     ["Duration", (row) => duration(row.duration_ms), "number"],
-    ["Cost", (row) => money(row.total_cost_usd), "number"],
   ];
   const rest = next_cursor && h("p", "Older ones are under ", filterLink("session_id", session_id));
   return [table(columns, traces.reverse()), rest];

@@ -12,6 +12,7 @@ import { facts, header, liveIndicator, switcher, time, writeButton } from "../ui
 import { confirmDelete } from "../ui/dialog.js";
 import { empty, load } from "../ui/states.js";
 import { graph } from "./graph.js";
+import { lastList } from "./list.js";
 import { filterLink, overviewPanel, scoresPanel, sessionPanel } from "./related.js";
 import { spanPanel } from "./span-panel.js";
 import { forest, matching } from "./span-tree.js";
@@ -156,8 +157,8 @@ export async function tracePage({ id, query, signal }) {
 
   listen({ traceId: id, onEvent, catchUp, onState: live.onState }, signal);
   every(1000, () => nodes.some(({ span }) => isRunning(span)) && draw(), signal);
-  const focusSpans = () => stage.querySelector(".scroller")?.focus();
-  shortcuts({ Escape: () => go("/traces") }, signal);
+  const focusSpans = () => stage.querySelector("[role=tree]")?.focus();
+  shortcuts({ Escape: () => location.assign(lastList()) }, signal);
   fill(tabs, switcher("Details", TABS, tab, showTab));
   draw();
   showPanel();
@@ -166,7 +167,7 @@ export async function tracePage({ id, query, signal }) {
     view.reveal();
   });
   const viewName = view === views.graph ? "graph" : "waterfall";
-  const trail = [["Traces", "#/traces"]];
+  const trail = [["Traces", lastList()]];
   return [
     header(trace.name || id, { trail, beside: live.element, actions: actions(id) }),
     strip,

@@ -8,7 +8,12 @@ import { notice } from "./states.js";
 export function openDialog(title, content, kind = "modal") {
   const close = iconButton("cross", "Close", () => dialog.close());
   const top = h("header", h("h2", title), close);
-  const dialog = h(`dialog.${kind}`, { "aria-label": title }, top, h("div.stack", content));
+  const dialog = h(
+    `dialog.${kind}`,
+    { "aria-label": title, tabindex: -1 },
+    top,
+    h("div.stack", content),
+  );
   const open = new AbortController();
   addEventListener("hashchange", () => dialog.close(), { signal: open.signal });
   dialog.addEventListener("close", () => {
@@ -17,7 +22,7 @@ export function openDialog(title, content, kind = "modal") {
   });
   document.body.append(dialog);
   dialog.showModal();
-  dialog.querySelector("input, select, textarea")?.focus();
+  (dialog.querySelector("input, select, textarea") ?? dialog).focus();
   return dialog;
 }
 

@@ -4,6 +4,7 @@ import { fill, h } from "../core/dom.js";
 import { asText, count, structure } from "../core/format.js";
 import { button, copyButton } from "./controls.js";
 
+const ONE_LINE = 64;
 const SHOWN = 4000;
 const COLOURED = 50_000;
 const JSON_TOKENS =
@@ -22,10 +23,16 @@ export function coloured(text, tokens) {
   return [parts, text.slice(from)];
 }
 
+function laidOut(value) {
+  const lines = asText(value, 2);
+  const line = lines.length < 4 * ONE_LINE && lines.replace(/\n */g, " ");
+  return line && line.length <= ONE_LINE ? line : lines;
+}
+
 export function valueView(given) {
   const value = structure(given);
   const isProse = typeof value === "string";
-  const text = asText(value, 2);
+  const text = isProse ? value : laidOut(value);
   const paint = (part) => (isProse ? part : coloured(part, JSON_TOKENS));
   const block = h(isProse ? "div.prose" : "pre.json", paint(text.slice(0, SHOWN)));
   if (text.length <= SHOWN) return block;
