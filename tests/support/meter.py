@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections import Counter
 
 from spanloom.storage import aws
@@ -35,7 +36,7 @@ class Meter:
 
     def __init__(self, unmetered):
         self.calls, self.write_units, self.read_units = Counter(), 0, 0.0
-        self.items, self.object_bytes = {}, 0
+        self.items, self.object_bytes, self.cpu = {}, 0, 0.0
         self._unmetered, self._lock = unmetered, threading.Lock()
         for client in (aws.dynamodb(), aws.s3()):
             client.meta.events.register("before-parameter-build", self._remember)
@@ -61,6 +62,7 @@ class Meter:
 
     def _count(self, model, parsed, context, **_):
         request, name, applied = context["metered"], model.name, "Error" not in parsed
+        started = time.thread_time()
         with self._lock:
             self.calls[name] += 1
             if name in ("PutItem", "UpdateItem", "DeleteItem"):
@@ -82,6 +84,7 @@ class Meter:
                         self._read(size(item), wanted)
             elif name == "Query":
                 self._read(sum(self._size_read(request, each) for each in parsed["Items"]), request)
+            self.cpu += time.thread_time() - started
 
     def _size_read(self, request, item):
         """A projection expression trims the reply, not the bill."""
