@@ -9,7 +9,7 @@ from typing import Any
 from unittest import mock
 from urllib.parse import urlparse
 
-import boto3
+import botocore.session
 from moto import mock_aws
 
 from spanloom.services import access, rate_limits
@@ -43,7 +43,7 @@ class MockedAws:
     bucket: str = ENVIRONMENT["BUCKET_NAME"]
 
 
-_session = cache(boto3.Session)
+_session = cache(botocore.session.get_session)
 """Outlives each test's clients, because loading the service models is most of their cost."""
 
 

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from spanloom.domain.times import SECOND
+from spanloom.domain.times import SECOND, from_iso
 from spanloom.domain.usage import Rates
 
 if TYPE_CHECKING:
@@ -30,6 +30,20 @@ def rates_for(model: str, provider: str | None, at: int) -> Rates | None:
     if max(len(model), len(provider)) > _LONGEST_NAME:
         return None
     return _rates_in_slot(model.strip().lower(), provider.strip().lower(), at // _SLOT)
+
+
+def steady_since(model: str, provider: str | None) -> int | None:
+    """An instant after the model's last change of price; None if it changes within each day."""
+    from genai_prices.types import StartDateConstraint
+
+    listed = _find(model.strip().lower(), (provider or "").strip().lower())
+    periods = listed.prices if listed and isinstance(listed.prices, list) else []
+    since = 0
+    for constraint in filter(None, (each.constraint for each in periods)):
+        if not isinstance(constraint, StartDateConstraint):
+            return None
+        since = max(since, from_iso(constraint.start_date.isoformat()))
+    return since
 
 
 @lru_cache(maxsize=1024)

@@ -6,7 +6,7 @@ import threading
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-import boto3
+import botocore.session
 from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
 
@@ -72,13 +72,14 @@ def may_have_worked(error: BotoCoreError | ClientError) -> bool:
 
 @cache
 def _session() -> Any:
-    return boto3.Session()
+    """boto3 would give the same clients, and take longer to import."""
+    return botocore.session.get_session()
 
 
 @cache
 def _client(service: str, endpoint: str | None) -> Any:
     if emulator := settings().emulator_url:  # Whatever credentials `sam local` has passed on.
-        return _session().client(
+        return _session().create_client(
             service,
             endpoint_url=endpoint or emulator,
             region_name="us-east-1",
@@ -86,4 +87,6 @@ def _client(service: str, endpoint: str | None) -> Any:
             aws_secret_access_key="test",
             config=_CONFIGS.get(service, _CONFIG).merge(Config(s3={"addressing_style": "path"})),
         )
-    return _session().client(service, endpoint_url=endpoint, config=_CONFIGS.get(service, _CONFIG))
+    return _session().create_client(
+        service, endpoint_url=endpoint, config=_CONFIGS.get(service, _CONFIG)
+    )

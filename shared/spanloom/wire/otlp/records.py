@@ -11,7 +11,7 @@ from spanloom.domain.patches import LogEntry
 
 Attributes: TypeAlias = dict[str, Json]
 
-MAX_RECORDS = 200_000
+MAX_RECORDS = 100_000
 """Two bytes can spell one, so the body's size is no guard."""
 
 
