@@ -1,10 +1,12 @@
 """The live feed: who is listening, and telling them what the projector has just learnt."""
 
 import json
+import math
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
+from spanloom.domain import times
 from spanloom.domain.ids import MAX_ID_LENGTH
 from spanloom.domain.workspaces import Role
 from spanloom.services import access
@@ -16,6 +18,8 @@ from spanloom.wire import live
 MAX_SUBSCRIPTIONS = 100
 PUSH_SECONDS = 20
 """How long one batch may spend on pushes, so that listeners cannot stall the projector."""
+MAX_LAG = 15 * times.SECOND
+"""Further behind than this, listeners are told to read again, and the projector catches up."""
 
 _USAGE = 'Send {"action": "ping"}, or "subscribe_trace" or "unsubscribe_trace" with a "trace_id"'
 
@@ -24,6 +28,10 @@ def announce(workspace_id: str, changed: Sequence[Projection]) -> None:
     """Each connection gets its frames in order; connections are served side by side."""
     news = [each for each in changed if each.changes or each.before is None]
     if not news or not (listeners := _listeners(workspace_id)):
+        return
+    arrived = max(each.head.books.arrived if each.head.books else 0 for each in news)
+    if times.now() - arrived > MAX_LAG:
+        parallel.each(lambda each: _push(each, [live.RESYNC], math.inf), listeners)
         return
     frames = {
         each.trace.slug: list(live.frames(summary, each.changes, created=each.before is None))

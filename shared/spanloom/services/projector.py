@@ -35,10 +35,10 @@ def project(workspace: Workspace, arriving: Mapping[TraceKey, list[Delivery]]) -
     found = heads.load(arriving)
     shards = workspace.limits.index_shards
     projections = [Projection(found[trace], each, shards) for trace, each in arriving.items()]
-    run = _Run(workspace.id)
+    run = _Run(workspace.id, shards)
     while active := [each for each in projections if not each.done and run.is_alive(each)]:
         run.advance(active)
-    run.list_sessions(projections, shards)
+    run.list_sessions(projections)
     for projection in projections:
         if late := projection.deleted:
             # A delivery that was in flight during a delete may have been stored after its sweep.
@@ -51,8 +51,9 @@ def project(workspace: Workspace, arriving: Mapping[TraceKey, list[Delivery]]) -
 class _Run:
     """Steps of many traces share their batch writes and transactions, which saves calls."""
 
-    def __init__(self, workspace_id: str) -> None:
+    def __init__(self, workspace_id: str, shards: int) -> None:
         self.workspace_id = workspace_id
+        self._shards = shards
         self.written: set[TraceKey] = set()
         self.failed: dict[TraceKey, Exception] = {}
         self._clashes: dict[TraceKey, int] = {}
@@ -76,7 +77,7 @@ class _Run:
             except Exception as error:
                 self.failed |= {projection.trace: error for projection, _ in batch}
 
-    def list_sessions(self, projections: Sequence[Projection], shards: int) -> None:
+    def list_sessions(self, projections: Sequence[Projection]) -> None:
         """For unchanged heads too, since an earlier attempt may have stopped just before this."""
         concerned = [
             head
@@ -84,7 +85,7 @@ class _Run:
             if head.sessions or (head.summary and head.summary.session_id)
         ]
         try:
-            sessions.keep_listed(self.workspace_id, concerned, shards)
+            sessions.keep_listed(self.workspace_id, concerned, self._shards)
         except Exception as error:
             self.failed |= {head.trace: error for head in concerned}
 
@@ -92,7 +93,7 @@ class _Run:
         while batch:
             writes = [write for _, step in batch for write in step.writes]
             if new := sum(projection.head.summary is None for projection, _ in batch):
-                writes.append(heads.count_change(self.workspace_id, new))
+                writes.append(heads.count_change(self.workspace_id, new, self._shards))
             try:
                 table.main().transact(writes)
             except ConditionFailedError as clash:

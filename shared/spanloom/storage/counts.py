@@ -5,12 +5,13 @@ import random
 from spanloom.storage import table
 from spanloom.storage.table import FORMAT, Key, Write
 
-_SHARDS = 16
+_ITEMS_PER_SHARD = 8
 """Transactions that touch one item cancel each other, so a count is spread over several."""
 
 
-def add(workspace_id: str, name: str, change: int) -> Write:
-    key = Key(_partition(workspace_id, name), f"{random.randrange(_SHARDS):02d}")
+def add(workspace_id: str, name: str, change: int, shards: int = 2) -> Write:
+    """A count that every arrival moves is given the workspace's `index_shards`."""
+    key = Key(_partition(workspace_id, name), f"{random.randrange(_ITEMS_PER_SHARD * shards):02d}")
     return table.update(key, "SET v = :v ADD #count :change", v=FORMAT, change=change)
 
 

@@ -102,8 +102,8 @@ def is_out_of_session(trace: TraceKey, session_id: str) -> Write:
     return table.check(_key(trace), elsewhere, session=session)
 
 
-def count_change(workspace_id: str, change: int) -> Write:
-    return counts.add(workspace_id, "traces", change)
+def count_change(workspace_id: str, change: int, shards: int = 2) -> Write:
+    return counts.add(workspace_id, "traces", change, shards)
 
 
 def count(workspace_id: str) -> int:

@@ -37,7 +37,7 @@ def load(workspace_id: str, slugs: Iterable[str]) -> dict[str, Listing]:
 def add(listings: Sequence[Listing], shards: int) -> bool:
     """All or none: False if one is listed already, or its witness has left."""
     workspace_id = listings[0].witness.workspace_id
-    writes = [counts.add(workspace_id, _NAME, len(listings))]
+    writes = [counts.add(workspace_id, _NAME, len(listings), shards)]
     for listing in listings:
         session, witness = listing.session, listing.witness
         item = _key_of(listing).item(row=records.compress(session), witness=witness.slug)
