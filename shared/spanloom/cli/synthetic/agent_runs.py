@@ -28,6 +28,7 @@ class _Topic(NamedTuple):
     tool: str
     result: dict[str, Any]
     answers: tuple[str, ...]
+    from_the_pages: str
 
 
 _TOPICS = (
@@ -40,6 +41,7 @@ _TOPICS = (
             "Order {order} is in transit and should arrive in 2 days.",
             "It has shipped: 2 days to go.",
         ),
+        "The link in your confirmation mail shows where the parcel is.",
     ),
     _Topic(
         "refund",
@@ -50,6 +52,7 @@ _TOPICS = (
             "I have opened a return for {order}. You get 59 euros back once it reaches us.",
             "Done. A return label is in your inbox, and the refund follows within a week.",
         ),
+        "You can send anything back within 30 days, using the form in the box.",
     ),
     _Topic(
         "stock",
@@ -57,6 +60,7 @@ _TOPICS = (
         "check_stock",
         {"in_stock": 14, "price_eur": 42},
         ("Yes, 14 are in stock at 42 euros each.", "We have those, at 42 euros. Shall I hold one?"),
+        "Each product page lists the sizes and colours in stock today.",
     ),
 )
 _EVASIONS = (
@@ -157,6 +161,9 @@ def _work(run: Run, chance: Random, topic: _Topic, question: str, order: str) ->
     if luck < 0.22:
         run.rating, run.note = "negative", "it gave up without trying a tool."
         answer = chance.choice(_EVASIONS)
+    elif luck > 0.8:
+        run.note = "the help pages had the answer."
+        answer = topic.from_the_pages
     else:
         arguments = {"order": order}
         function = {"name": topic.tool, "arguments": json.dumps(arguments)}
