@@ -79,10 +79,10 @@ function actions(found, route) {
 
 function results({ id, name, eval_set_id: setId }, action, signal) {
   const region = h("div");
-  const open = (row) => () =>
-    openExecution({ traceId: row.trace_id, evalId: id, setId, title: name }, signal);
+  const open = (traceId) => openExecution({ traceId, evalId: id, setId, title: name }, signal);
+  if (here().query.trace) open(here().query.trace);
   const columns = [
-    ["Result", (row) => button(verdict(row), open(row), { kind: "open bare" })],
+    ["Result", (row) => button(verdict(row), () => open(row.trace_id), { kind: "open bare" })],
     ["Reason", (row) => row.error ?? row.reason, "text"],
     ["Input", (row) => row.trace_summary.input_preview, "text muted"],
     ["Took", (row) => duration(row.execution_time_ms), "number"],

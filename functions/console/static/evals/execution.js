@@ -8,11 +8,11 @@ import { setRoute } from "../labels/sets.js";
 import { transcript } from "../labels/transcript.js";
 import { traceHref } from "../traces/list.js";
 import { badge, facts, time, verdict } from "../ui/controls.js";
-import { openDialog } from "../ui/dialog.js";
-import { lazy, notice } from "../ui/states.js";
+import { openDrawer } from "../ui/dialog.js";
+import { notice } from "../ui/states.js";
 import { valueSection } from "../ui/value.js";
 
-/** Without `evalId` it shows the trace and its label alone. Gives the dialog. */
+/** Without `evalId` it shows the trace and its label alone. */
 export function openExecution({ traceId, evalId, setId, title }, signal) {
   async function render() {
     const [run, trace] = await Promise.all([
@@ -42,5 +42,5 @@ export function openExecution({ traceId, evalId, setId, title }, signal) {
       transcript(trace),
     ];
   }
-  return openDialog(title, lazy(render, signal), "drawer");
+  openDrawer(title, render, { trace: traceId, cell: evalId }, signal);
 }

@@ -13,7 +13,7 @@ import { empty, toast } from "../ui/states.js";
 import { pagedTable } from "../ui/table.js";
 import { editor } from "./editor.js";
 import { autoSwitch } from "./eval.js";
-import { holdoutBadge, holdoutPlot } from "./score.js";
+import { author, holdoutBadge, holdoutPlot } from "./score.js";
 
 const STARTER = `def check(trace: dict) -> tuple[bool, str]:
     """Pass a trace in which no step failed."""
@@ -33,7 +33,7 @@ const COLUMNS = [
   ["Training", (row) => percent(row.accuracy), "number muted"],
   ["Runs", (row) => count(row.execution_count), "number"],
   ["Contradictions", (row) => count(row.contradiction_count), "number"],
-  ["Written by", (row) => row.model_used, "name muted"],
+  ["Written by", (row) => author(row.model_used), "name muted"],
   ["On new traces", autoSwitch],
 ];
 

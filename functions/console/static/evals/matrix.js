@@ -67,11 +67,7 @@ export async function matrixPage({ id, query, signal }) {
   const nextSignal = latest(signal);
 
   function drill(traceId, of) {
-    remember({ trace: traceId, cell: of?.id });
-    const cell = { traceId, evalId: of?.id, setId: id, title: of?.name ?? "Label" };
-    openExecution(cell, signal).addEventListener("close", () => {
-      if (!signal.aborted) remember({ trace: null, cell: null });
-    });
+    openExecution({ traceId, evalId: of?.id, setId: id, title: of?.name ?? "Label" }, signal);
   }
 
   function show() {

@@ -4,12 +4,12 @@ import { get, path, post } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { count, duration, percent, sentence } from "../core/format.js";
 import { coalesced, every, latest } from "../core/pacing.js";
-import { here, href, remember } from "../core/router.js";
+import { here, href } from "../core/router.js";
 import { badge, button, facts, header, time, writeButton } from "../ui/controls.js";
-import { openDialog } from "../ui/dialog.js";
+import { openDrawer } from "../ui/dialog.js";
 import { filterBar } from "../ui/filters.js";
 import { isActive } from "../ui/job-progress.js";
-import { empty, lazy, load, notice } from "../ui/states.js";
+import { empty, load, notice } from "../ui/states.js";
 import { table } from "../ui/table.js";
 import { valueSection } from "../ui/value.js";
 
@@ -67,11 +67,8 @@ export function jobsPage({ query, signal }) {
   const nextSignal = latest(signal);
 
   function open(id) {
-    remember({ open: id });
-    const content = lazy(() => get(path`/api/jobs/${id}`, {}, signal).then(details), signal);
-    openDialog("Job", content, "drawer").addEventListener("close", () => {
-      if (!signal.aborted) remember({ open: null });
-    });
+    const render = () => get(path`/api/jobs/${id}`, {}, signal).then(details);
+    openDrawer("Job", render, { open: id }, signal);
   }
 
   const cancel = (job) =>

@@ -4,12 +4,12 @@ import { get, path } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { asText, duration, sentence } from "../core/format.js";
 import { latest } from "../core/pacing.js";
-import { here, href, remember } from "../core/router.js";
+import { here, href } from "../core/router.js";
 import { API } from "../core/session.js";
 import { badge, button, facts, header, time } from "../ui/controls.js";
-import { openDialog } from "../ui/dialog.js";
+import { openDrawer } from "../ui/dialog.js";
 import { filterBar, RANGE, rangeStart } from "../ui/filters.js";
-import { empty, lazy } from "../ui/states.js";
+import { empty } from "../ui/states.js";
 import { pagedTable } from "../ui/table.js";
 import { snippet, valueSection } from "../ui/value.js";
 
@@ -68,11 +68,8 @@ export function messagesPage({ query, signal }) {
   const nextSignal = latest(signal);
 
   function open(id) {
-    remember({ open: id });
-    const content = lazy(() => get(path`/api/v1/messages/${id}`, {}, signal).then(details), signal);
-    openDialog("Message", content, "drawer").addEventListener("close", () => {
-      if (!signal.aborted) remember({ open: null });
-    });
+    const render = () => get(path`/api/v1/messages/${id}`, {}, signal).then(details);
+    openDrawer("Message", render, { open: id }, signal);
   }
 
   const columns = [

@@ -105,7 +105,9 @@ export function tracesPage({ query, signal }) {
     let counted = 0;
     async function drawChart() {
       const totals = await get("/v1/totals", wanted(), shown);
-      counted = totals.buckets.reduce((sum, bucket) => sum + bucket.traces, 0);
+      counted = totals.complete
+        ? totals.buckets.reduce((sum, each) => sum + each.traces, 0)
+        : Infinity;
       return charts(totals, zoom);
     }
     const redrawChart = async () => fill(chart, await drawChart());

@@ -87,14 +87,17 @@ export function openReplay({ span_id, trace_id, name, attributes }, signal) {
   const model = asText(attributes["llm.model"] ?? "");
   const temperature = asText(attributes["llm.temperature"] ?? "");
   const system = attributes["llm.system_prompt"] && box(asText(attributes["llm.system_prompt"]));
-  const systemShown = system?.value;
+  const tools = box(asText(structure(attributes["llm.tools"] ?? ""), 2), "mono");
+  const shown = new Map([system, tools].map((input) => [input, input?.value]));
+  const ifEdited = (input) => (input?.value === shown.get(input) ? undefined : input.value);
   const results = h("div.stack");
   let replays = [];
 
   async function run(values) {
     const modified_attributes = {
       "llm.prompt": prompt.read(),
-      "llm.system_prompt": system?.value === systemShown ? undefined : system.value,
+      "llm.system_prompt": ifEdited(system),
+      "llm.tools": ifEdited(tools),
       "llm.model": values.model && values.model !== model ? values.model : undefined,
       "llm.temperature": [temperature, ""].includes(values.heat) ? undefined : Number(values.heat),
     };
@@ -117,7 +120,16 @@ export function openReplay({ span_id, trace_id, name, attributes }, signal) {
     field("Model", h("input", { name: "model", value: model })),
     field("Temperature", heat),
   ]);
-  const fields = [settings, system && field("System prompt", system), prompt.element];
+  const fields = [
+    settings,
+    system && field("System prompt", system),
+    prompt.element,
+    h(
+      "details",
+      h("summary", "Tools"),
+      field("Definitions", tools, "A JSON list, as the provider takes it."),
+    ),
+  ];
   openDialog(`Replay ${name}`, h("div.replay", form(fields, "Replay", run), results), "wide");
   load(results, earlier, signal);
 }

@@ -8,7 +8,15 @@ import { coalesced, every, latest, sleep } from "../core/pacing.js";
 import { go, remember } from "../core/router.js";
 import { listen } from "../core/socket.js";
 import { labelInSet } from "../labels/sets.js";
-import { facts, header, liveIndicator, switcher, time, writeButton } from "../ui/controls.js";
+import {
+  facts,
+  header,
+  liveIndicator,
+  retitle,
+  switcher,
+  time,
+  writeButton,
+} from "../ui/controls.js";
 import { confirmDelete } from "../ui/dialog.js";
 import { empty, load } from "../ui/states.js";
 import { graph } from "./graph.js";
@@ -83,6 +91,8 @@ export async function tracePage({ id, query, signal }) {
   const panel = h("div.stack.panel", { tabindex: 0, role: "region", "aria-label": "Details" });
   const nextSignal = latest(signal);
   const live = liveIndicator();
+  const trail = [["Traces", lastList()]];
+  const head = header(trace.name || id, { trail, beside: live.element, actions: actions(id) });
 
   function draw() {
     const shown = search.value ? matching(nodes, search.value) : nodes;
@@ -143,6 +153,7 @@ export async function tracePage({ id, query, signal }) {
   async function reread() {
     trace = await read();
     trace.spans.forEach(absorb);
+    retitle(head, trace.name || id);
     fill(strip, summary(trace));
     redraw();
   }
@@ -167,9 +178,8 @@ export async function tracePage({ id, query, signal }) {
     view.reveal();
   });
   const viewName = view === views.graph ? "graph" : "waterfall";
-  const trail = [["Traces", lastList()]];
   return [
-    header(trace.name || id, { trail, beside: live.element, actions: actions(id) }),
+    head,
     strip,
     h("div.split", [
       h("section", h("div.bar", switcher("View", VIEWS, viewName, showView), search), stage),

@@ -75,10 +75,15 @@ export function select(choices, attributes) {
   return h("select", attributes, options);
 }
 
-export function header(title, { trail = [], beside, actions } = {}) {
+export function retitle(head, title) {
   document.title = `${title} · Spanloom`;
+  Object.assign(head.querySelector("h1"), { title, textContent: title });
+  return head;
+}
+
+export function header(title, { trail = [], beside, actions } = {}) {
   const crumbs = trail.map(([label, href]) => [h("a.crumb", { href }, label), icon("chevron")]);
-  return h("header.head", crumbs, h("h1", { title }, title), beside, h("div.row.end", actions));
+  return retitle(h("header.head", crumbs, h("h1"), beside, h("div.row.end", actions)), title);
 }
 
 export function card(title, content, actions) {

@@ -1,8 +1,9 @@
 // Modal dialogs: plain, with a form, or asking before a delete.
 
 import { fill, h } from "../core/dom.js";
+import { remember } from "../core/router.js";
 import { iconButton } from "./controls.js";
-import { notice } from "./states.js";
+import { lazy, notice } from "./states.js";
 
 /** `kind` is `modal`, `wide`, or `drawer` at the side. It closes when the page changes. */
 export function openDialog(title, content, kind = "modal") {
@@ -24,6 +25,14 @@ export function openDialog(title, content, kind = "modal") {
   dialog.showModal();
   (dialog.querySelector("input, select, textarea") ?? dialog).focus();
   return dialog;
+}
+
+/** A drawer that loads what `render` gives. While it is open, `link` is in the address's query. */
+export function openDrawer(title, render, link, signal) {
+  remember(link);
+  openDialog(title, lazy(render, signal), "drawer").addEventListener("close", () => {
+    if (!signal.aborted) remember(Object.fromEntries(Object.keys(link).map((key) => [key, null])));
+  });
 }
 
 /** `submit` gets the values by name. If it fails, the form says why and keeps what was typed. */

@@ -21,7 +21,7 @@ export function jobProgress(id, title, { onCompleted, onEnded }, signal) {
   const route = path`/api/jobs/${id}`;
   const following = new AbortController();
   const stage = h("span.muted", { role: "status" }, "Queued");
-  const bar = h("progress", { max: 100, "aria-label": title });
+  const bar = h("progress", { max: 100, value: 0, "aria-label": title });
   const cancel = writeButton("Cancel", () => post(`${route}/cancel`));
   const top = h("div.row", h("strong", title), stage, h("span.end", cancel));
   const element = h("div.job.stack.tight", top, bar);

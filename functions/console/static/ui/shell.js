@@ -66,7 +66,13 @@ export function drawShell(status) {
     ]),
   ]);
   const skip = button("Skip to the page", () => main.focus(), { kind: "skip" });
-  fill(document.body, skip, side, main, h("div.toasts", { "aria-live": "polite" }));
+  fill(
+    document.body,
+    skip,
+    side,
+    main,
+    h("div.toasts", { popover: "manual", "aria-live": "polite" }),
+  );
   get("/api/public/projects").then(
     ({ data }) => fill(workspace, data[0].name),
     () => fill(workspace, session().workspace),

@@ -48,6 +48,10 @@ export function lazy(render, signal) {
 
 export function toast(text, tone = "plain") {
   const note = h(`div.toast.${tone}`, text);
-  document.querySelector(".toasts").append(note);
+  const toasts = document.querySelector(".toasts");
+  // Showing it anew lifts it above any open dialog.
+  toasts.togglePopover(false);
+  toasts.togglePopover(true);
+  toasts.append(note);
   setTimeout(() => note.remove(), TOAST_MS);
 }
