@@ -48,9 +48,10 @@ bench: .venv/.installed .venvs/emulator/.installed ## Measure cost and speed; ad
 	$(if $(PHOENIX),$(MAKE) .venvs/phoenix/.installed)
 	PYTHONPATH=functions $(BIN)/python -m tests.bench $(if $(PHOENIX),--phoenix .venvs/phoenix) $(ARGS)
 
-format: .venv/.installed ## Fix what ruff can
+format: .venv/.installed ## Fix what ruff can, and update the API page
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
+	PYTHONPATH=functions $(BIN)/python -m tests.docs.reference
 
 lock: | $(BIN)/uv ## Bring constraints.txt in line with pyproject.toml
 	$(BIN)/uv pip compile --quiet pyproject.toml --extra dev --python-version 3.11 \

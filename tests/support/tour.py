@@ -74,8 +74,8 @@ def _message(name):
 class World:
     """`finish` takes the reply that accepted a job, and returns once the job has ended."""
 
-    def __init__(self, http, platform, finish):
-        self.http, self.platform = http, platform
+    def __init__(self, http, platform, model_url, finish):
+        self.http, self.platform, self.model_url = http, platform, model_url
         asked = {"input": [{"role": "user", "content": "Well?"}], "output": "no", "model": "gpt-4o"}
         batch = [
             *(
@@ -232,4 +232,4 @@ def furnished(http, workspace_id, call, finish) -> Iterator[World]:
         call(
             access.set_limits, workspace_id, requests_per_minute=10**6, unit_events_per_minute=10**6
         )
-        yield World(http, platform, finish)
+        yield World(http, platform, model.url, finish)
