@@ -21,7 +21,7 @@ from tests.support.gateway import Api
 from tests.support.labelling import send_traces
 from tests.support.sdk_payloads import beacon_span, post_spans
 
-IN_THE_STATE_TABLE = {"connections", "rate", "set-events", "stream-slots"}
+IN_THE_STATE_TABLE = {"connections", "price", "rate", "set-events", "stream-slots"}
 IN_INDEXES_AND_CURSORS = {
     *("session-traces", "{target}-scores", "{self.name}"),
     *("messages", "events", "experiments"),

@@ -1,7 +1,7 @@
 """Making a workspace's derived data agree with its patches, while the stack goes on working."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -48,17 +48,20 @@ class Report:
 def rebuild(workspace: Workspace, progress: Progress) -> Report:
     report = Report()
     with census.taken(workspace.id) as seen:
-        for key in seen.sessions():
-            _drop_if_damaged(key)
+        _for_each(seen.sessions(), _drop_if_damaged)
         with progress("Checking traces", seen.trace_count()) as advance:
             traces = seen.traces()
             while group := list(islice(traces, _ROUND)):
                 _check(workspace, group, report)
                 advance(len(group))
-        for key in seen.sessions():
-            _check_witness(workspace, key)
+        _for_each(seen.sessions(), lambda key: _check_witness(workspace, key))
     report.unsettled = _recount(workspace.id)
     return report
+
+
+def _for_each(keys: Iterator[Key], call: Callable[[Key], None]) -> None:
+    while group := list(islice(keys, _ROUND)):
+        parallel.each(call, group)
 
 
 def _check(workspace: Workspace, group: list[tuple[TraceKey, set[Key]]], report: Report) -> None:

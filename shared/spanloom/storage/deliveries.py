@@ -102,7 +102,8 @@ def any_after(trace: TraceKey, instant: int) -> bool:
 
 def is_news(item: Item) -> bool:
     """Whether the item is a delivery that a client sent, and not one that an import restored."""
-    return item.get("sk", "").startswith(PREFIX) and item.get("restored") != item["arrived"]
+    is_delivery: bool = item.get("sk", "").startswith(PREFIX)
+    return is_delivery and item.get("restored") != item["arrived"]
 
 
 def discard(items: list[Item]) -> None:
