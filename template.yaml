@@ -1369,6 +1369,21 @@ Resources:
       TreatMissingData: notBreaching
       AlarmActions: [!Ref Alarms]
 
+  FailedSweepAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: The retention sweep failed. Search the log group for level ERROR.
+      Namespace: AWS/Lambda
+      MetricName: Errors
+      Dimensions: [{Name: FunctionName, Value: !Ref Sweep}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref Alarms]
+
   FailedExecuteAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -1524,7 +1539,6 @@ Resources:
           - Effect: Allow
             Action: [s3:DeleteObject, s3:GetObject, s3:PutObject]
             Resource:
-              - !Sub ${Bucket.Arn}/evals/*
               - !Sub ${Bucket.Arn}/events/*
               - !Sub ${Bucket.Arn}/jobs/*
               - !Sub ${Bucket.Arn}/media/*
@@ -1599,7 +1613,6 @@ Resources:
               - Effect: Allow
                 Action: s3:GetObject
                 Resource:
-                  - !Sub ${Bucket.Arn}/evals/*
                   - !Sub ${Bucket.Arn}/events/*
                   - !Sub ${Bucket.Arn}/media/*
                   - !Sub ${Bucket.Arn}/messages/*

@@ -7,8 +7,6 @@ from spanloom.services import matrix
 from spanloom.web import EVALS, Request, route
 from spanloom.wire.evals.results_out import matrix_figures, matrix_row
 
-_MICROSECOND = 1_000
-
 
 @route("GET", "/api/eval-sets/{id}/matrix", contract=EVALS, role="read")
 def handler(request: Request, set_id: Id, query: MatrixQuery) -> MatrixView:
@@ -17,8 +15,7 @@ def handler(request: Request, set_id: Id, query: MatrixQuery) -> MatrixView:
         showing=query.filter,
         ratings=tuple(query.rating),
         since=query.date_from,
-        # Timestamps are shown to the microsecond, and one that is shown should match itself.
-        until=None if query.date_to is None else query.date_to + _MICROSECOND,
+        until=query.date_to,
     )
     page = matrix.page(
         request.workspace.id, set_id, query.eval_ids, wanted, limit=query.limit, cursor=query.cursor

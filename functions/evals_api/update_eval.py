@@ -14,9 +14,8 @@ from spanloom.wire.evals.evals_out import eval_view
 def handler(request: Request, eval_id: Id, body: EvalChanges) -> EvalView:
     """New code makes every result stale, and clears `accuracy`, `test_results` and `holdout`."""
     workspace_id = request.workspace.id
-    changes = cast("evals.Changes", body.model_dump(exclude_none=True))
-    if "description" in body.model_fields_set:
-        changes["description"] = body.description
-    changed = evals.update(workspace_id, eval_id, changes)
+    changed = evals.update(
+        workspace_id, eval_id, cast("evals.Changes", body.changes("description"))
+    )
     cases = evals.tested_cases(workspace_id, changed)
     return eval_view(changed, contradiction_count(workspace_id, changed), cases)

@@ -36,6 +36,10 @@ def as_text(value: Json) -> str:
     return value if isinstance(value, str) else json.dumps(_finite(value), ensure_ascii=False)
 
 
+def optional_text(value: Json) -> str | None:
+    return None if value is None else as_text(value)
+
+
 def parse_structure(value: Json) -> Json:
     """The object or array that a string spells, else the value unchanged.
 

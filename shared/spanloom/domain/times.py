@@ -48,6 +48,10 @@ def to_iso(instant: int, precision: Literal["milliseconds", "microseconds"] | No
     return moment.isoformat(timespec=precision).removesuffix("+00:00") + "Z"
 
 
+def optional_iso(instant: int | None) -> str | None:
+    return None if instant is None else to_iso(instant)
+
+
 def _in_range(instant: int) -> int:
     if not 0 <= instant <= LATEST:
         raise ValueError("the time must lie between the years 1970 and 9999")

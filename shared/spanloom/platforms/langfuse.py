@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 from spanloom.domain.integrations import Fetched, ImportFilter, Listing
 from spanloom.domain.jsontext import Json, as_text
-from spanloom.domain.times import to_iso
+from spanloom.domain.times import optional_iso
 from spanloom.platforms.connection import Connection, all_pages
 from spanloom.platforms.errors import AbsentError, BadKeyError
 from spanloom.wire.imports.langfuse import read_observations, read_score, read_trace
@@ -56,8 +56,8 @@ class LangfuseReader:
         reply = self._get(
             f"{_API}/v2/observations",
             fields="core,basic,trace_context",
-            fromStartTime=_iso(wanted.since),
-            toStartTime=_iso(wanted.until),
+            fromStartTime=optional_iso(wanted.since),
+            toStartTime=optional_iso(wanted.until),
             userId=_only_user(wanted),
             limit=size,
             cursor=cursor,
@@ -68,8 +68,8 @@ class LangfuseReader:
     def _traces_page(self, wanted: ImportFilter, number: int, size: int) -> Listing:
         reply = self._get(
             f"{_API}/traces",
-            fromTimestamp=_iso(wanted.since),
-            toTimestamp=_iso(wanted.until),
+            fromTimestamp=optional_iso(wanted.since),
+            toTimestamp=optional_iso(wanted.until),
             userId=_only_user(wanted),
             tags=list(wanted.tags) or None,
             orderBy="timestamp.desc",
@@ -126,7 +126,3 @@ def _cursor(reply: Json) -> str | None:
 
 def _next_page(reply: Json, number: int) -> int | None:
     return number + 1 if number < reply["meta"]["totalPages"] else None
-
-
-def _iso(instant: int | None) -> str | None:
-    return None if instant is None else to_iso(instant)

@@ -4,7 +4,7 @@ from typing import Annotated, TypeAlias
 
 from pydantic import AfterValidator, Field, StrictBool
 
-from spanloom.schemas.base import Id, IsoTime, Length, Omittable, Schema
+from spanloom.schemas.base import ChangeSchema, Id, IsoTime, Length, Omittable, Schema
 
 
 def _not_blank(text: str) -> str:
@@ -25,7 +25,7 @@ class NewEval(Schema):
     auto_execute: StrictBool = False
 
 
-class EvalChanges(Schema):
+class EvalChanges(ChangeSchema):
     """A null clears the description, and leaves any other field as it is."""
 
     name: EvalName | None = None

@@ -2,29 +2,25 @@
 
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from spanloom.domain.labels import Rating
 from spanloom.domain.matrix import Showing
 from spanloom.domain.outcomes import ErrorCode
 from spanloom.schemas.base import Id, IsoInstant, IsoTime, Length, Schema
+from spanloom.schemas.fields import COMMAS, CommaSeparated, InclusiveEnd
 
 MAX_COMPARED = 20
-
-
-def _split(values: list[str]) -> list[str]:
-    parts = (part.strip() for value in values for part in value.split(","))
-    return list(dict.fromkeys(filter(None, parts)))
 
 
 class MatrixQuery(Schema):
     """Lists are comma-separated. Both dates are of the trace, and inclusive."""
 
-    eval_ids: Annotated[list[Id], Length(1, MAX_COMPARED), BeforeValidator(_split)]
+    eval_ids: Annotated[list[Id], Length(1, MAX_COMPARED), COMMAS]
     filter: Showing = "all"
-    rating: Annotated[list[Rating], BeforeValidator(_split)] = Field(default_factory=list)
+    rating: CommaSeparated[Rating] = Field(default_factory=list)
     date_from: IsoInstant | None = None
-    date_to: IsoInstant | None = None
+    date_to: InclusiveEnd | None = None
     cursor: str | None = None
     limit: int = Field(default=50, ge=1, le=200)
 

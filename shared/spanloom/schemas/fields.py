@@ -33,7 +33,8 @@ def _split(values: list[str]) -> list[str]:
     return list(dict.fromkeys(filter(None, parts)))
 
 
-CommaSeparated: TypeAlias = Annotated[list[T], BeforeValidator(_split)]
+COMMAS = BeforeValidator(_split)
+CommaSeparated: TypeAlias = Annotated[list[T], COMMAS]
 """A query parameter that may be repeated, hold commas, or both."""
 InclusiveEnd: TypeAlias = Annotated[IsoInstant, AfterValidator(lambda instant: instant + 1_000)]
 """Read as the first instant left out. Times are shown to the microsecond, and match themselves."""

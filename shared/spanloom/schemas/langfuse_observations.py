@@ -6,7 +6,7 @@ from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from spanloom.domain.patches import Kind, Level, Source, Status
 from spanloom.schemas.base import CamelSchema, IsoTime, Omittable, Text
-from spanloom.schemas.langfuse_queries import ObservationType
+from spanloom.schemas.langfuse_ingestion import ObservationType
 
 
 class NativeUsage(CamelSchema):

@@ -1,25 +1,15 @@
 """The query parameters of Langfuse's read API."""
 
-from typing import Annotated, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from spanloom.domain.patches import Level
 from spanloom.schemas.base import CamelSchema, Id, IsoInstant, Text
-from spanloom.schemas.langfuse_paging import CommaList, PageQuery, split_commas
+from spanloom.schemas.fields import CommaSeparated
+from spanloom.schemas.langfuse_ingestion import ObservationType
+from spanloom.schemas.langfuse_paging import CommaList, PageQuery
 
-ObservationType: TypeAlias = Literal[
-    "SPAN",
-    "GENERATION",
-    "EVENT",
-    "AGENT",
-    "TOOL",
-    "CHAIN",
-    "RETRIEVER",
-    "EVALUATOR",
-    "EMBEDDING",
-    "GUARDRAIL",
-]
 TraceGroup: TypeAlias = Literal["core", "io", "scores", "observations", "metrics"]
 ObservationGroup: TypeAlias = Literal[
     "core",
@@ -35,9 +25,6 @@ ObservationGroup: TypeAlias = Literal[
 ]
 
 
-_Commas = BeforeValidator(split_commas)
-
-
 class SessionsQuery(PageQuery):
     from_timestamp: IsoInstant | None = None
     to_timestamp: IsoInstant | None = None
@@ -45,7 +32,7 @@ class SessionsQuery(PageQuery):
 
 
 class TraceQuery(CamelSchema):
-    fields: Annotated[list[TraceGroup], _Commas] = Field([], description="All, if none is named.")
+    fields: CommaSeparated[TraceGroup] = Field([], description="All, if none is named.")
 
 
 class TracesQuery(SessionsQuery, TraceQuery):
@@ -82,7 +69,7 @@ class ObservationsQuery(PageQuery, ObservationFilters):
 
 
 class ObservationsV2Query(ObservationFilters):
-    fields: Annotated[list[ObservationGroup], _Commas] = Field(["core", "basic"])
+    fields: CommaSeparated[ObservationGroup] = Field(["core", "basic"])
     expand_metadata: Text | None = Field(None, description="Metadata always comes whole.")
     limit: int = Field(default=50, ge=1, le=1000)
     cursor: Text | None = None

@@ -73,11 +73,6 @@ def list_events(
     return Page(stored.get_many(workspace_id, ids), cursor)
 
 
-def delete_event(workspace_id: str, event_id: str) -> bool:
-    """Takes an event out of every list and result. False if there was none with this id."""
-    return stored.remove(workspace_id, event_id)
-
-
 def _placed(rows: Iterable[tuple[str, EventHead]]) -> Iterator[tuple[str, tuple[str, EventHead]]]:
     """Keeps each position with its head, as a page may have to be cut at any of them."""
     return ((row[0], row) for row in rows)

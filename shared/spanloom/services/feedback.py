@@ -119,10 +119,6 @@ def shown_with(workspace_id: str, trace_id: str, set_id: str | None) -> Feedback
     return find_many(workspace_id, set_id, [trace_id]).get(trace_id)
 
 
-def is_labelled(workspace_id: str, trace_id: str) -> bool:
-    return bool(feedback.of_trace(workspace_id, trace_id))
-
-
 def _remove(workspace_id: str, old: Feedback) -> bool:
     """False if the label has changed since it was read."""
     counted = recount(workspace_id, old.eval_set_id, {old.rating: -1})

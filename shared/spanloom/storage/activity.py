@@ -4,7 +4,7 @@ A message with a source event id has a second item, its claim on that id. The tw
 together and deleted together, so neither is ever found alone.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 from spanloom.domain import jsontext
 from spanloom.domain.activity import Activity, Closing
@@ -69,12 +69,6 @@ def get_many(workspace_id: str, message_ids: Sequence[str]) -> list[Activity]:
     items = table.main().get_many(keys)
     found = parallel.each(_message_of, (items[key] for key in keys if key in items))
     return [message for message in found if message]
-
-
-def oldest_first(workspace_id: str, *, until: int | None = None) -> Iterator[str]:
-    """The id of every message whose timestamp is before `until`."""
-    rows = activity_index.timeline(workspace_id).walk(until=until, descending=False, page_size=500)
-    return (activity_index.id_at(position) for position, _ in rows)
 
 
 def remove(workspace_id: str, message_id: str) -> bool:

@@ -8,8 +8,8 @@ import pytest
 from spanloom.domain import jsontext, times
 from spanloom.domain.events import MAX_EVENT_BYTES
 from spanloom.services import access
-from spanloom.services.events import delete_event
 from spanloom.storage import blobs, table
+from spanloom.storage.events import remove
 from tests.support.events import BATCH, EVENTS, A, B, assigned, event, listed, post, results
 
 
@@ -169,8 +169,8 @@ def test_a_batch_that_fails_part_way_is_a_503_and_its_retry_completes_it(api):
 def test_a_deleted_event_leaves_no_item_or_object(api, aws):
     post(api, [sized(100_000, event_id="gone"), event("other", event_id="kept")])
 
-    assert delete_event(api.workspace.id, "gone")
-    assert not delete_event(api.workspace.id, "gone")
+    assert remove(api.workspace.id, "gone")
+    assert not remove(api.workspace.id, "gone")
 
     assert [each["event_id"] for each in listed(api)] == ["kept"]
     assert results(api)["variants"][0]["units"] == 1

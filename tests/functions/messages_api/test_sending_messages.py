@@ -178,7 +178,6 @@ def test_removing_a_message_leaves_nothing_and_frees_its_key(api, monkeypatch):
     close(api, ids[0], body=noise(200_000)).raise_for_status()
     assert len(list(blobs.keys_under("messages/"))) == 4
 
-    assert list(activity.oldest_first(api.workspace.id)) == ids
     removed = [activity.remove(api.workspace.id, each) for each in (*ids, ids[0])]
     assert removed == [True, True, False]
     assert list(blobs.keys_under("messages/")) == []

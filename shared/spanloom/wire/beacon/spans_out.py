@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from spanloom.domain import times
 from spanloom.domain.conversation import input_messages, is_conversation, output_messages
-from spanloom.domain.jsontext import Json, as_text
+from spanloom.domain.jsontext import Json, as_text, optional_text
 from spanloom.domain.messages import call_to_openai, to_openai
 from spanloom.domain.patches import LogEntry
 from spanloom.domain.traces import Span
@@ -61,8 +61,8 @@ def _derived(span: Span) -> dict[str, Json]:
     elif span.kind == "tool":
         said = {
             "tool.name": span.name,
-            "tool.input": _text(span.input),
-            "tool.output": _text(span.output),
+            "tool.input": optional_text(span.input),
+            "tool.output": optional_text(span.output),
         }
     else:
         said = {"input": span.input, "output": span.output}
@@ -150,7 +150,3 @@ def _says_more(output: Json) -> bool:
 
 def _is_chat_message(value: Json) -> bool:
     return isinstance(value, dict) and "role" in value and "parts" not in value
-
-
-def _text(value: Json) -> str | None:
-    return None if value is None else as_text(value)

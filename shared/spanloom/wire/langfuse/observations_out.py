@@ -4,11 +4,13 @@ from collections.abc import Callable, Collection
 from typing import Any, TypeAlias
 
 from spanloom.domain import times
-from spanloom.domain.jsontext import Json, as_text
+from spanloom.domain.jsontext import Json, as_text, optional_text
 from spanloom.domain.patches import Kind
 from spanloom.domain.span_filter import TraceSpan, environment_of, is_root
+from spanloom.domain.times import optional_iso
 from spanloom.domain.traces import Span, Trace
 from spanloom.domain.usage import Cost
+from spanloom.schemas.langfuse_ingestion import ObservationType
 from spanloom.schemas.langfuse_observations import (
     Native,
     NativeLog,
@@ -18,7 +20,7 @@ from spanloom.schemas.langfuse_observations import (
     ObservationV2,
     ObservationView,
 )
-from spanloom.schemas.langfuse_queries import ObservationGroup, ObservationType
+from spanloom.schemas.langfuse_queries import ObservationGroup
 from spanloom.wire.beacon.span_types import SENT_AS
 from spanloom.wire.langfuse.usage import read_count
 from spanloom.wire.langfuse.usage_out import cost_details, usage_details, usage_view
@@ -52,7 +54,7 @@ def observation_view(project_id: str, found: TraceSpan) -> ObservationView:
         **_labels(span, found.trace),
         **_prompt(span),
         **_metrics(span),
-        completion_start_time=_iso(span.completion_start),
+        completion_start_time=optional_iso(span.completion_start),
         input=span.input,
         output=span.output,
         metadata=span.metadata,
@@ -97,7 +99,7 @@ def _core(project_id: str, span: Span) -> _Fields:
         "parent_observation_id": span.parent_id,
         "type": TYPES[span.kind],
         "start_time": times.to_iso(span.start),
-        "end_time": _iso(_end(span)),
+        "end_time": optional_iso(_end(span)),
     }
 
 
@@ -135,11 +137,14 @@ _GROUPS: dict[ObservationGroup, Callable[[Span, Trace], _Fields]] = {
         "is_root_observation": is_root(span),
     },
     "time": lambda span, trace: {
-        "completion_start_time": _iso(span.completion_start),
+        "completion_start_time": optional_iso(span.completion_start),
         "created_at": times.to_iso(trace.first_arrived),
         "updated_at": times.to_iso(trace.last_arrived),
     },
-    "io": lambda span, _: {"input": _text(span.input), "output": _text(span.output)},
+    "io": lambda span, _: {
+        "input": optional_text(span.input),
+        "output": optional_text(span.output),
+    },
     # The newer SDKs cannot read a trace, so its metadata shows on its roots.
     "metadata": lambda span, trace: {
         "metadata": trace.metadata | span.metadata if is_root(span) else span.metadata
@@ -202,11 +207,3 @@ def _flat(parameter: Json) -> Json:
     if isinstance(parameter, list) and all(isinstance(each, str) for each in parameter):
         return parameter
     return as_text(parameter) if isinstance(parameter, dict | list) else parameter
-
-
-def _text(value: Json) -> str | None:
-    return None if value is None else as_text(value)
-
-
-def _iso(instant: int | None) -> str | None:
-    return None if instant is None else times.to_iso(instant)

@@ -22,7 +22,7 @@ M = TypeVar("M", bound=Message)
 
 def parse(kind: type[M], body: bytes) -> M:
     try:
-        protobuf_size.check(kind.DESCRIPTOR, body)
+        protobuf_size.check(kind, body)
         return kind.FromString(body)
     except (DecodeError, IndexError) as error:
         raise InvalidError(

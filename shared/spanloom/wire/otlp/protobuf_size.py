@@ -1,6 +1,6 @@
 """Counts the messages in protobuf without building them: two bytes can become two hundred."""
 
-from google.protobuf.descriptor import Descriptor
+from google.protobuf.message import Message
 
 from spanloom.domain.errors import TooLargeError
 
@@ -9,11 +9,11 @@ _VARINT, _LENGTH = 0, 2
 _FIXED_BYTES = {1: 8, 5: 4}
 
 
-def check(kind: Descriptor, body: bytes) -> None:
+def check(root: type[Message], body: bytes) -> None:
     """Raises TooLargeError, or IndexError for a body that is cut short."""
     if len(body) <= 2 * MAX_MESSAGES:
         return
-    count, pending = 0, [(kind, 0, len(body))]
+    count, pending = 0, [(root.DESCRIPTOR, 0, len(body))]
     while pending:
         kind, place, end = pending.pop()
         fields = kind.fields_by_number
