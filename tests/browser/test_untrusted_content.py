@@ -146,7 +146,7 @@ def test_in_an_integration_that_is_connected_and_imported_from(console, page):
         page.keyboard.press("Enter")
         expect(page.get_by_text("Imported 3 traces.")).to_be_visible()
     console.open("/jobs")
-    expect(page.locator("tbody tr")).to_contain_text("3 imported, 0 failed")
+    expect(page.locator("tbody tr")).to_contain_text("3 imported, 0 errors")
 
 
 def test_inline_and_stored_images_show_and_a_remote_one_is_only_a_link(console, page):

@@ -140,3 +140,16 @@ def test_an_edited_prompt_is_replayed_and_compared(console, page, stack):
     page.reload()
     console.button("Edit and replay").click()
     expect(page.locator(".diff ins")).to_have_text("Rome.")
+
+
+def test_a_failed_read_can_be_tried_again_and_a_cycle_of_parents_is_still_drawn(console, page):
+    console.open("/traces/t")
+    expect(page.get_by_role("alert")).to_contain_text("Trace not found")
+    post_spans(
+        console.http,
+        recent_span("hen", parent_span_id="egg", attributes={"input": {"id": 2**63 + 1}}),
+        recent_span("egg", parent_span_id="hen"),
+    )
+    console.button("Try again").click()
+    expect(page.get_by_role("treeitem")).to_contain_text(["hen", "egg"])
+    expect(page.locator(".panel .json").first).to_have_text('{ "id": 9223372036854775809 }')

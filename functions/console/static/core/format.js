@@ -16,8 +16,11 @@ export const number = (value) => (value == null ? NONE : precise.format(value));
 export const plural = (n, noun) => `${count(n)} ${noun}${n === 1 ? "" : "s"}`;
 export const sentence = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
 
+/** Only the whole is shown as 100%. */
 export function percent(share, digits = 0) {
-  return share == null ? NONE : `${(share * 100).toFixed(digits)}%`;
+  if (share == null) return NONE;
+  const most = share < 1 ? 100 - 10 ** -digits : 100;
+  return `${Math.min(share * 100, most).toFixed(digits)}%`;
 }
 
 export function money(usd) {

@@ -33,7 +33,7 @@ const COLUMNS = [
   ["Training", (row) => percent(row.accuracy), "number muted"],
   ["Runs", (row) => count(row.execution_count), "number"],
   ["Contradictions", (row) => count(row.contradiction_count), "number"],
-  ["Written by", (row) => author(row.model_used), "name muted"],
+  ["Origin", (row) => author(row.model_used), "name muted"],
   ["On new traces", autoSwitch],
 ];
 

@@ -8,8 +8,8 @@ import { intervalPlot } from "../ui/interval.js";
 const range = ({ interval }) => `${percent(interval[0])} to ${percent(interval[1])}`;
 
 const AUTHORS = new Map([
-  ["rules", "The built-in learner"],
-  ["manual", "A person"],
+  ["rules", "Built-in learner"],
+  ["manual", "Written by hand"],
 ]);
 
 export const author = (model) => AUTHORS.get(model) ?? model;
@@ -71,7 +71,7 @@ function training({ accuracy, test_results: results, model_used: model }) {
         ["Errors", count(results.errors)],
       ]),
     h("p.muted", "This counts the labels that the eval was made from, so it flatters."),
-    h("small", `Written by: ${author(model)}`),
+    h("small", `Origin: ${author(model)}`),
   ];
 }
 

@@ -10,7 +10,7 @@ import { valueView } from "../ui/value.js";
 
 const FIRST_STEPS = 60;
 
-function stepView({ name, type, messages_added: messages, tool_calls: calls, error }) {
+function stepView({ name, type, messages_added: messages, tool_calls: calls, error }, toolErrors) {
   const said = messages
     .filter((message) => message.role !== "tool" || !calls.length)
     .filter((message) => message.content || message.metadata?.images)
@@ -22,7 +22,7 @@ function stepView({ name, type, messages_added: messages, tool_calls: calls, err
     const failure = call.error != null && notice("bad", call.error);
     return turn("tool", toolCall(call.tool_name, call.arguments, result, failure));
   });
-  const isTold = error == null || calls.some((call) => call.error === error);
+  const isTold = error == null || toolErrors.has(error);
   return [said, called, !isTold && notice("bad", `${name ?? type}: ${error}`)];
 }
 
@@ -38,13 +38,15 @@ export function transcript({ input, output, steps }) {
   const spoke = (role) => messages.some((message) => message.role === role);
   const lastWord = messages.findLast((message) => message.role === "assistant")?.content;
   const edge = (role, value, label) => turn(role, [valueView(value), imagesIn(value)], label);
+  const toolErrors = new Set(steps.flatMap((step) => step.tool_calls.map((call) => call.error)));
+  const view = (step) => stepView(step, toolErrors);
   const later = telling.slice(FIRST_STEPS);
   const unfold = button(`Show ${plural(later.length, "more step")}`, () =>
-    unfold.replaceWith(h("div.conversation", later.map(stepView))),
+    unfold.replaceWith(h("div.conversation", later.map(view))),
   );
   const parts = [
     input != null && !spoke("user") && edge("user", input, "input"),
-    telling.slice(0, FIRST_STEPS).map(stepView),
+    telling.slice(0, FIRST_STEPS).map(view),
     later.length > 0 && unfold,
     output != null && !onlyRepeats(output, lastWord) && edge("assistant", output, "output"),
   ];

@@ -2,7 +2,7 @@
 
 import { get, path, post } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
-import { count, duration, percent, sentence } from "../core/format.js";
+import { count, duration, percent, plural, sentence } from "../core/format.js";
 import { coalesced, every, latest } from "../core/pacing.js";
 import { here, href } from "../core/router.js";
 import { badge, button, facts, header, time, writeButton } from "../ui/controls.js";
@@ -35,7 +35,7 @@ function outcome(job) {
   if (job.status !== "completed") return job.error ?? `Stopped at ${job.progress}%`;
   const { holdout, imported, completed, failed } = job.result;
   if (job.type !== "generate") {
-    return `${count(imported ?? completed)} ${job.type === "import" ? "imported" : "judged"}, ${count(failed)} failed`;
+    return `${count(imported ?? completed)} ${job.type === "import" ? "imported" : "judged"}, ${plural(failed, "error")}`;
   }
   return holdout ? `${percent(holdout.accuracy)} on unseen labels` : "Too few labels to score it";
 }

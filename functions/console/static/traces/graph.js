@@ -1,8 +1,9 @@
 // Spans as a graph, parents to the left of their children. Only the nodes in view exist.
 
-import { fill, h, setVars, svg } from "../core/dom.js";
+import { h, setVars, svg } from "../core/dom.js";
 import { duration, money } from "../core/format.js";
 import { icon } from "../ui/icons.js";
+import { recycler } from "./recycler.js";
 import { kindOf } from "./span-tree.js";
 import { isRunning } from "./status.js";
 
@@ -36,9 +37,19 @@ function edge(from, to) {
 
 /** Has the waterfall's interface. */
 export function graph(choose) {
-  const sheet = h("div.sheet");
-  const region = { role: "group", tabindex: 0, "aria-label": "Graph of spans", onscroll: paint };
+  const edges = svg("svg.edges");
+  const sheet = h("div.sheet", edges);
+  const region = {
+    role: "group",
+    tabindex: 0,
+    "aria-label": "Graph of spans",
+    onscroll: () => paint(),
+  };
   const scroller = h("div.scroller.graph", region, sheet);
+  const boxes = recycler(sheet, (node) => box(node, places.get(node)));
+  const lines = recycler(edges, (node) =>
+    svg("path", { d: edge(places.get(node.parent), places.get(node)) }),
+  );
   let places = new Map();
   let chosenId;
 
@@ -47,26 +58,31 @@ export function graph(choose) {
     places = layOut(new Set(nodes));
     const most = (axis) => [...places.values()].reduce((n, place) => Math.max(n, place[axis]), 0);
     setVars(sheet, { width: `${most("x") + STEP.x}px`, height: `${most("y") + STEP.y}px` });
-    paint();
-  }
-
-  function paint() {
-    const { scrollLeft, scrollTop } = scroller;
-    const inView = ({ x, y }) =>
-      Math.abs(y - scrollTop) < innerHeight + STEP.y && Math.abs(x - scrollLeft) < innerWidth;
-    const shown = [...places].filter(([, place]) => inView(place));
-    // A parent's line to its last child passes through the view even if neither end is in it.
-    const edges = [...places]
-      .filter(
-        ([node, place]) => node.parent && (inView(place) || node.parent.children.at(-1) === node),
-      )
-      .map(([node, place]) => edge(places.get(node.parent), place));
     const focused = sheet.contains(document.activeElement) && document.activeElement.value;
-    fill(sheet, svg("svg.edges", svg("path", { d: edges.join("") })), shown.map(box));
+    paint(true);
     [...sheet.children].find((each) => each.value === focused)?.focus({ preventScroll: true });
   }
 
-  function box([{ span }, { x, y }]) {
+  function paint(anew) {
+    const [top, left] = [scroller.scrollTop - 2 * STEP.y, scroller.scrollLeft - STEP.x];
+    const [bottom, right] = [top + innerHeight + 2 * STEP.y, left + innerWidth];
+    const inView = ({ x, y }) => y > top && y < bottom && x > left && x < right;
+    // A parent's line to its outermost children may cross the view with neither end in it.
+    function isLinked(node) {
+      const [from, to] = [places.get(node.parent), places.get(node)];
+      if (!from || Math.max(from.y, to.y) < top || Math.min(from.y, to.y) > bottom) return false;
+      const siblings = node.parent.children;
+      return inView(to) || node === siblings[0] || node === siblings.at(-1);
+    }
+    const nodes = [...places.keys()];
+    boxes.show(
+      nodes.filter((node) => inView(places.get(node))),
+      anew,
+    );
+    lines.show(nodes.filter(isLinked), anew);
+  }
+
+  function box({ span }, { x, y }) {
     const attributes = {
       type: "button",
       value: span.span_id,

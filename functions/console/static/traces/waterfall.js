@@ -3,6 +3,7 @@
 import { fill, h, setVars } from "../core/dom.js";
 import { duration } from "../core/format.js";
 import { icon } from "../ui/icons.js";
+import { recycler } from "./recycler.js";
 import { kindOf, unfolded } from "./span-tree.js";
 import { isRunning } from "./status.js";
 
@@ -15,8 +16,15 @@ export function waterfall(choose) {
   const folded = new Set();
   const ruler = h("div.ruler");
   const sheet = h("div.sheet");
-  const tree = { role: "tree", tabindex: 0, "aria-label": "Spans", onscroll: paint, onkeydown };
+  const tree = {
+    role: "tree",
+    tabindex: 0,
+    "aria-label": "Spans",
+    onscroll: () => paint(),
+    onkeydown,
+  };
   const scroller = h("div.scroller", tree, sheet);
+  const lines = recycler(sheet, (index) => line(rows[index], index));
   let all = [];
   let rows = [];
   let chosenId;
@@ -35,15 +43,17 @@ export function waterfall(choose) {
     const marks = [0, 0.5, 1].map((share) => h("span", duration(length * share * 1000)));
     fill(ruler, h("span", "Span"), h("div.marks", marks));
     setVars(sheet, { height: `${rows.length * ROW}px` });
-    paint();
+    scroller.setAttribute("aria-activedescendant", `span-${chosenIndex()}`);
+    paint(true);
   }
 
-  function paint() {
+  function paint(anew) {
     const first = Math.max(Math.floor(scroller.scrollTop / ROW) - SPARE_ROWS, 0);
-    const shown = rows.slice(first, first + Math.ceil(innerHeight / ROW) + 2 * SPARE_ROWS);
-    const lines = shown.map((node, offset) => line(node, first + offset));
-    fill(sheet, lines);
-    scroller.setAttribute("aria-activedescendant", `span-${chosenIndex()}`);
+    const size = Math.min(Math.ceil(innerHeight / ROW) + 2 * SPARE_ROWS, rows.length - first);
+    lines.show(
+      Array.from({ length: size }, (_, offset) => first + offset),
+      anew,
+    );
   }
 
   function line({ span, depth, children }, index) {
