@@ -9,6 +9,11 @@ from spanloom.web import openapi
 from tests.support.gateway import template_routes
 from tests.template.stack import ROOT
 
+API_ROUTES = {
+    key: name for key, name in template_routes().items() if not name.startswith("console.")
+}
+"""The console's routes serve files, and are no part of the API."""
+
 
 @pytest.fixture
 def document(api):
@@ -24,7 +29,7 @@ def test_it_has_the_templates_routes_and_no_others(document):
     described = {
         (verb.upper(), path) for path, verbs in document["paths"].items() for verb in verbs
     }
-    assert described == {route for route in template_routes() if route[0] != "ANY"}
+    assert described == {route for route in API_ROUTES if route[0] != "ANY"}
 
 
 def test_the_template_sends_each_route_to_the_module_that_declares_it():
@@ -33,7 +38,7 @@ def test_the_template_sends_each_route_to_the_module_that_declares_it():
         for route in openapi.find_routes(ROOT / "functions")
         for path in route.paths
     ]
-    assert sorted(declared) == sorted(template_routes().items())
+    assert sorted(declared) == sorted(API_ROUTES.items())
 
 
 def test_sibling_paths_give_their_parameter_one_name(document):
