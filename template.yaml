@@ -1584,6 +1584,9 @@ Resources:
                 Action: [dynamodb:GetItem, dynamodb:PutItem]
                 Resource: !GetAtt StateTable.Arn
               - Effect: Allow
+                Action: s3:GetObject # closing a duration reads its message
+                Resource: !Sub ${Bucket.Arn}/messages/*
+              - Effect: Allow
                 Action: s3:PutObject
                 Resource:
                   - !Sub ${Bucket.Arn}/events/*
@@ -1749,7 +1752,7 @@ Resources:
                 Action: lambda:InvokeFunction
                 Resource: !GetAtt Sandbox.Arn
               - Effect: Allow
-                Action: ["ssm:GetParameter", "ssm:GetParametersByPath"]
+                Action: ssm:GetParameter
                 Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/spanloom/${AWS::StackName}/*
               - Effect: Allow
                 Action: [ssm:DeleteParameter, ssm:PutParameter]

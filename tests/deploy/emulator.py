@@ -50,6 +50,16 @@ class Emulator:
         keys = credentials or {"aws_access_key_id": "test", "aws_secret_access_key": "test"}
         return boto3.client(service, endpoint_url=self.url, region_name=REGION, **keys)
 
+    def client_as(self, role: str, service: str):
+        arn = self.client("iam").get_role(RoleName=role)["Role"]["Arn"]
+        issued = self.client("sts").assume_role(RoleArn=arn, RoleSessionName="test")["Credentials"]
+        return self.client(
+            service,
+            aws_access_key_id=issued["AccessKeyId"],
+            aws_secret_access_key=issued["SecretAccessKey"],
+            aws_session_token=issued["SessionToken"],
+        )
+
     def sam(self, *arguments: str | Path) -> str:
         """Run the SAM CLI in the repository and return what it printed."""
         home = self.folder / "sam"

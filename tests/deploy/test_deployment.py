@@ -25,14 +25,7 @@ def test_an_unknown_path_is_a_json_404(deployment):
 
 def test_the_emulator_enforces_the_roles(emulator, deployment):
     """Otherwise the end-to-end run would say nothing about rights."""
-    role = emulator.client("iam").get_role(RoleName=deployment.resources["ReadRole"])["Role"]
-    issued = emulator.client("sts").assume_role(RoleArn=role["Arn"], RoleSessionName="reader")
-    reader = emulator.client(
-        "dynamodb",
-        aws_access_key_id=issued["Credentials"]["AccessKeyId"],
-        aws_secret_access_key=issued["Credentials"]["SecretAccessKey"],
-        aws_session_token=issued["Credentials"]["SessionToken"],
-    )
+    reader = emulator.client_as(deployment.resources["ReadRole"], "dynamodb")
     table, key = deployment.outputs["TableName"], {"pk": {"S": "a"}, "sk": {"S": "b"}}
 
     assert "Item" not in reader.get_item(TableName=table, Key=key)
@@ -47,7 +40,15 @@ def end_to_end(emulator, deployment):
         "SPANLOOM_TEST_URL": deployment.url,
         "SPANLOOM_TEST_WS_URL": deployment.ws_url,
     }
-    options = ["-q", "-p", "no:cacheprovider", "-m", "not local_stack"]
+    options = [
+        "-q",
+        "--tb=short",
+        "--durations=5",
+        "-p",
+        "no:cacheprovider",
+        "-m",
+        "not local_stack",
+    ]
     return subprocess.run(
         [sys.executable, "-m", "pytest", *options, "tests/e2e"],
         cwd=ROOT,

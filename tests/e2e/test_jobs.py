@@ -1,12 +1,14 @@
 """Jobs on real state machines, their streams, and evals on arriving traces."""
 
+import os
 import time
 
 import pytest
 
 from spanloom.domain.jobs import JobType
 from spanloom.services import access, jobs
-from spanloom.storage import machines
+from spanloom.settings import settings
+from spanloom.storage import aws, machines
 from tests.support.labelling import send_traces
 from tests.support.sse import Listener, finished
 
@@ -184,15 +186,20 @@ def test_an_eval_runs_on_traces_once_they_have_ended(stack, workspace, eventuall
     assert "child" not in evaluated()
 
 
-def test_a_step_that_keeps_failing_leaves_its_job_failed_with_a_reason(stack, workspace):
-    """An execute job with no list of traces is one that no route would start."""
-    of = add_eval(workspace.http, SAYS_YES)
-    job = stack.call(
-        jobs.start,
-        stack.call(access.workspace, workspace.workspace_id),
-        JobType.EXECUTE,
-        {"eval_id": of["id"], "revision": of["revision"]},
-        machine_input={"batches": [0], "concurrency": 1},
+def start_without_traces(workspace_id, of):
+    """A job that no route would start. A command has no need of the machines, so it is told."""
+    listed = aws.client("stepfunctions").list_state_machines()["stateMachines"]
+    os.environ["MACHINES"] = listed[0]["stateMachineArn"].rpartition("-")[0] + "-"
+    settings.cache_clear()
+    request = {"eval_id": of["id"], "revision": of["revision"]}
+    batches = {"batches": [0], "concurrency": 1}
+    return jobs.start(
+        access.workspace(workspace_id), JobType.EXECUTE, request, machine_input=batches
     )
+
+
+def test_a_step_that_keeps_failing_leaves_its_job_failed_with_a_reason(stack, workspace):
+    of = add_eval(workspace.http, SAYS_YES)
+    job = stack.call(start_without_traces, workspace.workspace_id, of)
     last = Listener(workspace.http, f"/api/jobs/{job.id}/stream").to_the_end()[-1]
     assert (last.name, last.data["code"]) == ("failed", "INTERNAL_ERROR")

@@ -42,5 +42,5 @@ def test_both_read_as_they_did(tmp_path, version):
                 assert as_then(shown(http, workspace.workspace_id, then), then) == then, name
 
         opened = stack.call(access.workspace_named, WORKSPACE)
-        assert stack.call(secrets.all_of, opened.id, "providers").keys() == {"openai"}
+        assert stack.call(secrets.get, opened.id, "providers", "openai")
         assert stack.call(rebuilding.rebuild, opened, no_bar).faults == []

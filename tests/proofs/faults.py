@@ -14,6 +14,7 @@ from botocore.exceptions import ClientError, ReadTimeoutError
 from spanloom.services import access, rate_limits
 from spanloom.settings import settings
 from spanloom.storage import attributes, aws, blobs, table, timeline
+from tests.template import rights
 
 _READS = ("Get", "BatchGet", "Query", "List", "Head", "Describe", "Invoke")
 _PASSED_OVER = ("gsi", "revision", "reached")
@@ -42,12 +43,13 @@ of those retries, after a lost reply."""
 
 
 @contextmanager
-def intercepting(place=None, fault=None):
-    """Gives the list of operations called, as a new process would call them."""
+def intercepting(needed, place=None, fault=None):
+    """Gives the operations that a new process would call, and adds to the rights `needed`."""
     real, seen = BaseClient._make_api_call, []
 
     def call(client, operation, given):
         seen.append(operation)
+        needed.update(rights.needs(client.meta.service_model.service_name, operation, given))
         if len(seen) - 1 != place:
             return real(client, operation, given)
         if operation == "TransactWriteItems":  # The SDK keeps one token over its retries.
@@ -134,13 +136,14 @@ def _plain(text):
     return _VOLATILE.sub("", re.sub(r',"revision":\d+|\{"name":"progress".*?\}\},', "", text))
 
 
-def differences(attempt, prepare=lambda: None):
+def differences(handler, attempt, prepare=lambda: None):
     """What goes wrong under each fault. `attempt` does the work once, given what `prepare` made,
-    and says whether it is done; if it is not, it is tried again with no fault."""
-    start = Stored()
+    and says whether it is done; if it is not, it is tried again with no fault. Faults lead down
+    paths that no deployment tries, so the handler's role is checked too."""
+    start, needed = Stored(), set()
     given = prepare()
     ready = Stored()
-    with intercepting() as operations:
+    with intercepting(needed) as operations:
         assert attempt(given, first=True)
     now = Stored()
     wanted, found = now.shape(), []
@@ -150,7 +153,7 @@ def differences(attempt, prepare=lambda: None):
         else:
             start.restore(now)
             given = prepare()
-        with intercepting(place, fault):
+        with intercepting(needed, place, fault):
             done = attempt(given, first=True)
         assert done or attempt(given, first=False), (place, operations[place], fault)
         now = Stored()
@@ -160,4 +163,4 @@ def differences(attempt, prepare=lambda: None):
             )
             found.append(f"{fault} {operations[place]} #{place}\n  lost {lost}\n  extra {extra}")
     start.restore(now)
-    return found
+    return found + [f"no right to {each}" for each in rights.lacking(handler, needed)]

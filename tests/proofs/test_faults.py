@@ -1,8 +1,10 @@
 """Whichever AWS call fails, a retry ends as if none had: nothing is lost and nothing doubled."""
 
 import json
+from functools import partial
 
 import pytest
+from botocore.client import BaseClient
 
 from jobs import execute_batch, fail_job, finish_execute, generate, import_traces
 from spanloom.services import access
@@ -14,6 +16,7 @@ from tests.support.gateway import template_routes
 from tests.support.stream import deliver
 from tests.support.tour import SESSION, TRACE
 
+UNTOUCHED = BaseClient._make_api_call
 WRITES = {
     name: key for key, name in template_routes().items() if key[0] in ("POST", "PATCH", "DELETE")
 }
@@ -61,7 +64,8 @@ def test_a_write_route(world, key):
         return True
 
     needs_a_job = call.route.endswith("/cancel")
-    assert differences(attempt, lambda: start_job(world, "/execute") if needs_a_job else None) == []
+    prepare = (lambda: start_job(world, "/execute")) if needs_a_job else lambda: None
+    assert differences(template_routes()[key], attempt, prepare) == []
 
 
 @pytest.mark.parametrize(
@@ -89,7 +93,7 @@ def test_a_job(world, route, steps):
             left[:1] = [(step, outcome)] if outcome.get("next") == "again" else []
         return True
 
-    assert differences(retried(carry_on), prepare) == []
+    assert differences(f"{steps[0].__name__}.handler", retried(carry_on), prepare) == []
 
 
 @pytest.fixture
@@ -102,10 +106,12 @@ def automatic(world):
 
 
 def queued():
+    """These calls are neither failed nor counted."""
     queue = {"QueueUrl": settings().arrivals_url}
-    found = aws.client("sqs").receive_message(**queue, MaxNumberOfMessages=10).get("Messages", [])
+    call = partial(UNTOUCHED, aws.client("sqs"))
+    found = call("ReceiveMessage", queue | {"MaxNumberOfMessages": 10}).get("Messages", [])
     for each in found:
-        aws.client("sqs").delete_message(**queue, ReceiptHandle=each["ReceiptHandle"])
+        call("DeleteMessage", queue | {"ReceiptHandle": each["ReceiptHandle"]})
     return [{"messageId": each["MessageId"], "body": each["Body"]} for each in found]
 
 
@@ -131,22 +137,27 @@ def test_the_projector(emulated, automatic):
         assert waiting == {"new", TRACE}
         return True
 
-    assert differences(retried(project)) == []
+    assert differences("streams.project_traces.handler", retried(project)) == []
 
 
 def test_the_queue_of_arrivals(emulated, automatic):
     assert deliver(arrive(emulated)) == []
     event = {"Records": queued()}
     consume = retried(lambda _: not evaluate_arrivals.handler(event, None)["batchItemFailures"])
-    assert differences(consume) == []
+    assert differences("streams.evaluate_arrivals.handler", consume) == []
 
 
-def test_the_comparison_sees_a_loss_and_a_double(world):
+def test_the_comparison_sees_a_loss_a_double_and_a_missing_right(world):
     """A client that never retries loses its write, and one that always does doubles it."""
     (call,) = [
         each for each in world.requests() if (each.method, each.route) == ("POST", "/api/evals")
     ]
-    assert "lost ['" in "".join(differences(lambda _, first: bool(call.send(world.http))))
+    name = "evals_api.create_eval.handler"
+    assert "lost ['" in "".join(differences(name, lambda _, first: bool(call.send(world.http))))
     calls = iter([True])
     twice = lambda _, first: bool(call.send(world.http)) and (not first or next(calls, False))  # noqa: E731
-    assert "extra ['" in "".join(differences(twice))
+    assert "extra ['" in "".join(differences(name, twice))
+    read_only = differences(
+        "evals_api.get_eval.handler", lambda _, first: call.send(world.http).is_success
+    )
+    assert "no right to ('dynamodb:PutItem'" in "".join(read_only)

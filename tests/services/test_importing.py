@@ -226,7 +226,7 @@ def test_status_follows_the_key_which_is_never_shown(api, server, capsys):
     shown = [refused.text, job, tried, work.listed(), work.input, items(), capsys.readouterr()]
     assert "key-4471" not in json.dumps(shown, default=str)
     assert [api.delete(path).status_code for _ in range(2)] == [204, 404]
-    assert secrets.all_of(api.workspace.id, "integrations") == {}
+    assert secrets.get(api.workspace.id, "integrations", work.integration) is None
 
 
 def test_a_deployed_stack_does_not_call_this_machine(api, server):

@@ -4,29 +4,12 @@ import json
 
 import pytest
 
+from tests.template.rights import ROLES, grants
 from tests.template.stack import FUNCTIONS, of_type
 
-ROLES = of_type("AWS::IAM::Role")
 MACHINES = of_type("AWS::Serverless::StateMachine")
 TAKE_NO_RESOURCE = {"dynamodb:ListStreams"}
 READS = {"dynamodb:BatchGetItem", "dynamodb:GetItem", "dynamodb:Query", "s3:GetObject"}
-
-
-def listed(value):
-    return value if isinstance(value, list) else [value]
-
-
-def grants(role):
-    """Each (action, resource) that a role allows; a resource is the text of its intrinsic."""
-    managed = of_type("AWS::IAM::ManagedPolicy")
-    policies = [managed[arn["Ref"]] for arn in ROLES[role].get("ManagedPolicyArns", [])]
-    return {
-        (action, json.dumps(resource))
-        for policy in policies + ROLES[role].get("Policies", [])
-        for statement in policy["PolicyDocument"]["Statement"]
-        for action in listed(statement["Action"])
-        for resource in listed(statement["Resource"])
-    }
 
 
 def on_stored_data(role):

@@ -24,8 +24,8 @@ _ONE_WORD = re.compile(r"[!-~]+")
 
 def configured(workspace_id: str) -> list[Provider]:
     """The workspace's providers, the preferred one first."""
-    stored = secrets.all_of(workspace_id, _KIND)
-    return [_STORED.validate_json(stored[name]) for name in ProviderName if name in stored]
+    stored = (secrets.get(workspace_id, _KIND, name) for name in ProviderName)
+    return [_STORED.validate_json(each) for each in stored if each]
 
 
 def choose(workspace_id: str, model: str | None = None) -> Provider:

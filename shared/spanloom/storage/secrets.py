@@ -42,17 +42,6 @@ def get(workspace_id: str, kind: str, name: str) -> str | None:
     return found["Parameter"]["Value"]
 
 
-def all_of(workspace_id: str, kind: str) -> dict[str, str]:
-    """Every secret of a kind, by name."""
-    paginator = _ssm().get_paginator("get_parameters_by_path")
-    pages = paginator.paginate(Path=_folder(workspace_id, kind), WithDecryption=True)
-    return {
-        parameter["Name"].rpartition("/")[2]: parameter["Value"]
-        for page in pages
-        for parameter in page["Parameters"]
-    }
-
-
 def delete(workspace_id: str, kind: str, name: str) -> bool:
     """Whether there was such a secret."""
     try:
