@@ -1,6 +1,7 @@
 """Turns traces into the conditions a rule may use. A set of traces is an int: bit i is trace i."""
 
 import math
+import re
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +15,7 @@ from spanloom.learner.phrases import Phrase, shared_phrases
 
 MAX_PHRASES = 10_000
 MAX_THRESHOLDS = 200
+_PUNCTUATION = re.compile(r'[",:{}\[\]]')
 
 # What it costs to name a condition of each kind, before saying which phrase, name or threshold.
 FLAG_BITS, SHAPE_BITS, NAME_BITS, MEASURE_BITS, PHRASE_BITS = 3, 4.5, 4, 4, 4
@@ -124,6 +126,8 @@ def _phrases(
         ((phrase.found_in & training).bit_count(), phrase)
         for phrase in phrases
         if (phrase.proposed_by & training).bit_count() >= support
+        # Outside an answer, punctuation is mostly JSON's, and a rule about it explains nothing.
+        and (passage.variable in ("text", "start") or not _PUNCTUATION.search(phrase.text))
     ]
     counted.sort(key=lambda each: -each[0])
     tally = Counter(count for count, _ in counted)

@@ -66,7 +66,7 @@ _TOPICS = (
 _EVASIONS = (
     "I'm sorry, I can't help with that. Please write to our support team.",
     "I'm sorry, but I don't have access to your orders.",
-    "I can't help with individual orders. Have a look at our website.",
+    "Individual orders are beyond me, sorry. Have a look at our website.",
 )
 
 
