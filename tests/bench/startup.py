@@ -17,7 +17,7 @@ from tests.support.gateway import proxy_event, template_routes
 from tests.template.stack import ROOT
 
 PYTHON = ROOT / ".venvs/emulator/bin/python"
-ROUNDS = 9
+ROUNDS = 21
 RUN = """
 import json, sys, time
 event = json.load(open(sys.argv[1]))

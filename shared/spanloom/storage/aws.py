@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import threading
 from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import botocore.session
 from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
+from botocore.loaders import Loader
 
 from spanloom.settings import settings
 
@@ -70,10 +72,18 @@ def may_have_worked(error: BotoCoreError | ClientError) -> bool:
     return reply.get("HTTPStatusCode", 0) >= 500 or reply.get("RetryAttempts", 0) > 0
 
 
+class _Loader(Loader):
+    def list_available_services(self, type_name: str) -> list[str]:
+        """Botocore's own looks inside each of 400 folders, a tenth of a cold start."""
+        return [each.name for each in Path(self.BUILTIN_DATA_PATH).iterdir()]
+
+
 @cache
 def _session() -> Any:
     """boto3 would give the same clients, and take longer to import."""
-    return botocore.session.get_session()
+    session = botocore.session.get_session()
+    session.register_component("data_loader", _Loader())
+    return session
 
 
 @cache
