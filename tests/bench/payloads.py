@@ -40,8 +40,12 @@ def _event(**fields):
 
 def small():
     """Each span is an LLM call, so that a price is looked up."""
+    novel = Load(seed=uuid.uuid4().int).trace()[0]
+    (model,) = [each for each in novel.attributes if each.key == "llm.model_name"]
+    model.value.string_value = uuid.uuid4().hex
     return {
         "OTLP": ("/v1/traces", PROTOBUF, requests(Load(seed=uuid.uuid4().int).trace()[:1])[0]),
+        "new model": ("/v1/traces", PROTOBUF, requests([novel])[0]),
         "OTLP logs": _json("/v1/logs", _logs(1, uuid.uuid4().hex)),
         "Langfuse": _json("/api/public/ingestion", {"batch": [_generation()]}),
         "Beacon": _json("/v1/spans", {"spans": [_span(0, **{"llm.model": "gpt-4o-mini"})]}),

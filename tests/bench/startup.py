@@ -85,9 +85,9 @@ def rows(url):
             for _ in range(ROUNDS)
         ]
         peaks = {name: run(*sent)[1] for name, sent in payloads.largest()}
-    first = rounds[0]["OTLP"] / median(each["bare"] for each in rounds)
     seconds = {name: median(each[name] for each in rounds) for name in rounds[0]}
     bare = seconds.pop("bare")
+    first = seconds.pop("new model") / bare
     slowest = max(seconds.values()) / bare
     ratios = ", ".join(f"{name} {each / bare:.2f}x" for name, each in seconds.items())
     return [
