@@ -1,7 +1,7 @@
 """What a span's input, output and logs say as a conversation. Every value can be read."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Literal, TypeAlias
 
 from spanloom.domain.jsontext import Json, as_text, parse_structure
@@ -13,6 +13,7 @@ Side: TypeAlias = Literal["input", "output"]
 
 SIDES: tuple[Side, Side] = ("input", "output")
 PREVIEW_LENGTH = 200
+INSTRUCTIONS = "gen_ai.system_instructions"
 
 _SPEAKER = {"input": "user", "output": "assistant"}
 _HOLDERS = {
@@ -35,7 +36,9 @@ _readable = json.JSONEncoder(ensure_ascii=False)
 
 def input_messages(span: Span) -> list[Message]:
     """What the span was given: its input or, failing that, the messages that it logged."""
-    return read_messages(span.input, "input") or _logged(span.logs, "input")
+    return read_messages(span.input, "input") or _instructed(
+        _logged(span.logs, "input"), span.logs, span.attributes
+    )
 
 
 def output_messages(span: Span) -> list[Message]:
@@ -43,11 +46,24 @@ def output_messages(span: Span) -> list[Message]:
     return read_messages(span.output, "output") or _logged(span.logs, "output")
 
 
-def logged_value(logs: list[LogEntry], side: Side) -> Json:
-    """The logged messages in OpenAI's shape, to stand in for an input or output; else None."""
+def instruction_message(given: Json) -> Json:
+    parts = given if isinstance(given, list) else [{"type": "text", "content": given}]
+    return {"role": "system", "parts": parts}
+
+
+def logged_value(
+    logs: list[LogEntry], side: Side, attributes: Mapping[str, Json] | None = None
+) -> Json:
+    """The logged messages in OpenAI's shape, to stand in for an input or output; else None.
+
+    `attributes` are the span's, which may hold the instructions that go before its input.
+    """
+    logged = _logged(logs, side)
+    if logged and side == "input":
+        logged = _instructed(logged, logs, attributes or {})
     messages = [
         to_openai(each) | ({"finish_reason": each.finish_reason} if each.finish_reason else {})
-        for each in _logged(logs, side)
+        for each in logged
     ]
     return messages[0] if side == "output" and len(messages) == 1 else messages or None
 
@@ -145,6 +161,18 @@ def _logged(logs: list[LogEntry], side: Side) -> list[Message]:
         else:
             for name in _LOGGED_WHOLE[side]:
                 messages += read_messages(entry.attributes.get(name), side)
+    return messages
+
+
+def _instructed(
+    messages: list[Message], logs: list[LogEntry], attributes: Mapping[str, Json]
+) -> list[Message]:
+    """With the instructions of the span or of a log in front, unless they are among them."""
+    for holder in (attributes, *(entry.attributes for entry in logs)):
+        if given := parse_structure(holder.get(INSTRUCTIONS)):
+            said = {each.text for each in messages if each.role == "system"}
+            first = read_message(instruction_message(given), "system")
+            return [each for each in first if each.text not in said] + messages
     return messages
 
 

@@ -74,8 +74,9 @@ def merge_span(trace_id: str, span_id: str, stamped: Sequence[Stamped[SpanPatch]
     if said["status"] == "error":
         said.setdefault("level", "ERROR")
     logs = _logs([patch.logs for patch in patches if patch.logs])
+    attributes = _union(patch.attributes for patch in patches)
     for side in SIDES if logs else ():
-        said.setdefault(side, logged_value(logs, side))
+        said.setdefault(side, logged_value(logs, side, attributes))
     usage = _usage([patch.usage for patch in patches if patch.usage])
     return Span(
         **said,
@@ -85,7 +86,7 @@ def merge_span(trace_id: str, span_id: str, stamped: Sequence[Stamped[SpanPatch]
         cost=sent_cost(patches) or _list_price(patches, usage),
         metadata=_deep_union(patch.metadata for patch in patches),
         model_parameters=_union(patch.model_parameters for patch in patches),
-        attributes=_union(patch.attributes for patch in patches),
+        attributes=attributes,
         logs=logs,
     )
 

@@ -5,9 +5,19 @@ import json
 import pytest
 
 from spanloom.domain import jsontext, times
+from spanloom.domain.conversation import input_messages
 from spanloom.domain.fold import fold
+from spanloom.domain.patches import LogEntry
 from spanloom.domain.usage import Cost, Usage
-from spanloom.wire.otlp import gen_ai, json_encoding, langfuse, openinference, protobuf_encoding
+from spanloom.wire.otlp import (
+    gen_ai,
+    json_encoding,
+    langfuse,
+    logs,
+    openinference,
+    protobuf_encoding,
+)
+from spanloom.wire.otlp.records import LogRecord
 from spanloom.wire.otlp.traces import to_export
 from tests.support import captures
 from tests.support.otlp import request, span
@@ -202,3 +212,23 @@ def test_no_odd_value_in_a_mapped_attribute_costs_the_span(odd):
         (read,) = trace_of({key: odd}).spans
         assert not jsontext.too_deep([read.input, read.attributes]), key
         assert read.usage is None or read.usage.total >= 0, key
+
+
+@pytest.mark.parametrize("logged_too", [False, True])
+def test_instructions_go_before_messages_that_arrive_only_as_logs(logged_too):
+    sent = request(span({"gen_ai.system_instructions": "Be brief."}))
+    (delivery,) = to_export(json_encoding.read_spans(sent)).deliveries
+    assert [each.text for each in input_messages(fold([delivery]).spans[0])] == ["Be brief."]
+    said = [("system", "Be brief."), ("user", "Why?")]
+    records = [
+        LogRecord(
+            delivery.trace_id,
+            delivery.spans[0].span_id,
+            LogEntry(f"gen_ai.{role}.message", time, {"content": text}, {}),
+        )
+        for time, (role, text) in enumerate(said if logged_too else said[1:], 1)
+    ]
+
+    (read,) = fold([delivery, *logs.to_deliveries(records)[0]]).spans
+
+    assert read.input == [{"role": role, "content": text} for role, text in said]

@@ -1,5 +1,6 @@
 """OpenTelemetry's own `gen_ai.*` attributes, and the older forms that OpenLLMetry spread."""
 
+from spanloom.domain.conversation import INSTRUCTIONS, instruction_message
 from spanloom.domain.jsontext import Json, parse_structure
 from spanloom.domain.patches import Kind
 from spanloom.domain.usage import Cost
@@ -104,14 +105,13 @@ def _tool_call(call: Json) -> Json:
 
 
 def _prepend_instructions(reading: Reading) -> None:
-    """Instructions that were sent apart from the messages become the first of them."""
+    """Instructions that were sent apart from the messages become the first of them.
+
+    With no messages here they stay an attribute: as the input, they would hide logged messages.
+    """
     span = reading.span
-    if span.input is not None and not isinstance(span.input, list):
-        return
-    parts = reading.take("gen_ai.system_instructions", parse_structure)
-    if parts:
-        parts = parts if isinstance(parts, list) else [{"type": "text", "content": parts}]
-        span.input = [{"role": "system", "parts": parts}, *(span.input or ())]
+    if isinstance(span.input, list) and (given := reading.take(INSTRUCTIONS, parse_structure)):
+        span.input = [instruction_message(given), *span.input]
 
 
 def _rename(reading: Reading) -> None:
