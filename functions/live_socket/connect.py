@@ -5,8 +5,10 @@ from typing import Any
 from spanloom.domain import jsontext
 from spanloom.domain.errors import ForbiddenError, UnauthorizedError
 from spanloom.services import live
+from spanloom.services.faults import discreet
 
 
+@discreet
 def handler(event: dict[str, Any], context: object) -> dict[str, Any]:
     token = (event.get("queryStringParameters") or {}).get("token")
     try:

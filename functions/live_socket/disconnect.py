@@ -3,8 +3,10 @@
 from typing import Any
 
 from spanloom.services import live
+from spanloom.services.faults import discreet
 
 
+@discreet
 def handler(event: dict[str, Any], context: object) -> dict[str, int]:
     live.leave(event["requestContext"]["connectionId"])
     return {"statusCode": 200}

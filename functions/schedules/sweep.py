@@ -7,6 +7,7 @@ from aws_lambda_powertools import Logger
 from aws_lambda_powertools.utilities.typing import LambdaContext
 
 from spanloom.services import access, eval_deletion, eval_sets, retention
+from spanloom.services.faults import describe, discreet
 
 SPARE_SECONDS = 120
 """For the round that is under way when time is up."""
@@ -14,6 +15,7 @@ SPARE_SECONDS = 120
 logger = Logger()
 
 
+@discreet
 def handler(event: object, context: LambdaContext) -> dict[str, list[str]]:
     """Names the workspaces that the next run carries on with. One's fault holds up no other."""
     end = time.monotonic() + context.get_remaining_time_in_millis() / 1000 - SPARE_SECONDS
@@ -31,7 +33,8 @@ def handler(event: object, context: LambdaContext) -> dict[str, list[str]]:
             if not (evals_gone and sets_gone and swept):
                 unfinished.append(workspace)
         except Exception as error:
-            logger.exception("Sweep failed", workspace_id=workspace.id)
+            fault = describe(error, with_stack=True)
+            logger.error("Sweep failed", workspace_id=workspace.id, **fault)
             faults.append(error)
     if faults:
         raise ExceptionGroup("Some workspaces were not swept", faults)

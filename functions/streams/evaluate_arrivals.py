@@ -11,6 +11,7 @@ from aws_lambda_powertools.utilities.batch.types import PartialItemFailureRespon
 from aws_lambda_powertools.utilities.data_classes.sqs_event import SQSRecord
 
 from spanloom.services.automatic_evals import evaluate
+from spanloom.services.faults import discreet
 from spanloom.storage import arrivals
 
 
@@ -18,5 +19,6 @@ def handler(event: dict[str, Any], context: object) -> PartialItemFailureRespons
     return process_partial_response(event, _handle, BatchProcessor(EventType.SQS))
 
 
+@discreet
 def _handle(record: SQSRecord) -> None:
     evaluate(arrivals.read(record.body))

@@ -7,7 +7,7 @@ from aws_lambda_powertools.metrics import EphemeralMetrics
 
 from spanloom.domain.patches import Delivery
 from spanloom.services import access, arrivals, live
-from spanloom.services.faults import describe
+from spanloom.services.faults import describe, discreet
 from spanloom.services.projector import project
 from spanloom.settings import settings
 from spanloom.storage import attributes, deliveries
@@ -17,6 +17,7 @@ from spanloom.storage.table import Item
 logger = Logger()
 
 
+@discreet
 def handler(event: dict[str, Any], context: object) -> dict[str, list[dict[str, str]]]:
     """Powertools' batch processor takes records one by one; these gain by going together."""
     items: dict[str, dict[TraceKey, list[Item]]] = {}

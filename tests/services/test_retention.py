@@ -204,8 +204,9 @@ def test_the_schedule_finishes_deletes_and_one_workspaces_fault_holds_up_no_othe
         activity.send(other)
     access.set_limits(other.workspace.id, retention_days=30)
 
-    with pytest.raises(ExceptionGroup, match="not swept"):
+    with pytest.raises(Exception, match="log") as raised:
         scheduled.handler({}, SimpleNamespace(get_remaining_time_in_millis=lambda: 900_000))
 
+    assert raised.typename == "ExceptionGroup"
     assert evals.marked_deleted(emulated.id) == {}
     assert activity.listed(other) == []

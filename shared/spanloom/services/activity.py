@@ -19,6 +19,7 @@ from spanloom.domain.activity import (
 from spanloom.domain.errors import NotFoundError, UnavailableError
 from spanloom.domain.pages import Page
 from spanloom.domain.workspaces import Workspace
+from spanloom.services.faults import describe
 from spanloom.storage import activity, activity_index, aws, parallel, table
 
 Outcome: TypeAlias = Activity | Duplicate | UnavailableError
@@ -86,8 +87,9 @@ def list_messages(
 def _store(workspace: Workspace, group: Sequence[Activity]) -> dict[str, Outcome]:
     try:
         taken = activity.add(workspace, group)
-    except (*aws.FAULTS, UnavailableError):
-        logger.exception("messages not stored", extra={"workspace_id": workspace.id})
+    except (*aws.FAULTS, UnavailableError) as error:
+        fault = describe(error, with_stack=True)
+        logger.error("messages not stored", workspace_id=workspace.id, **fault)
         return {each.id: _unavailable() for each in group}
     return {each.id: Duplicate(taken[each.id]) if each.id in taken else each for each in group}
 
