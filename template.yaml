@@ -89,6 +89,8 @@ Resources:
       OpenApiVersion: 3.0.1 # without it SAM adds a second stage, named Stage
       EndpointConfiguration: {Type: REGIONAL}
       BinaryMediaTypes: ["*/*"] # gzip and protobuf bodies reach the handlers untouched
+      # The routes check keys themselves. Without `Auth`, `sam deploy --guided` asks about each.
+      Auth: {ApiKeyRequired: false}
       GatewayResponses:
         # A throttled function is a gateway 500, on which OTLP exporters drop their batch.
         # Its causes are named too, so that none keeps a status of its own.

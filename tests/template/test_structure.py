@@ -123,3 +123,9 @@ def test_one_bad_record_cannot_block_a_stream():
         assert mapping["BisectBatchOnFunctionError"]
         assert mapping["FunctionResponseTypes"] == ["ReportBatchItemFailures"]
         assert mapping["DestinationConfig"]["OnFailure"]["Destination"]
+
+
+def test_a_guided_deploy_does_not_ask_about_each_route():
+    """The SAM CLI asks unless the API has `Auth`, and stops at the default answer."""
+    assert TEMPLATE["Resources"]["Api"]["Properties"]["Auth"]
+    assert "security" not in json.dumps(of_type("AWS::ApiGateway::RestApi", transformed()))

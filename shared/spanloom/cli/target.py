@@ -78,7 +78,11 @@ def use_deployed_stack(name: str) -> Target:
     try:
         stack = boto3.client("cloudformation").describe_stacks(StackName=name)["Stacks"][0]
     except (BotoCoreError, ClientError) as error:
-        raise click.ClickException(f"Cannot read the stack {name!r}: {error}") from error
+        # `sam deploy --guided` keeps its region and profile where only SAM looks.
+        raise click.ClickException(
+            f"Cannot read the stack {name!r}: {error}\n"
+            "Set AWS_DEFAULT_REGION, and AWS_PROFILE if you use one, to those you deployed with."
+        ) from error
     outputs = {output["OutputKey"]: output["OutputValue"] for output in stack.get("Outputs", [])}
     if missing := sorted({"ApiUrl", *SETTING_OUTPUTS.values()} - outputs.keys()):
         raise click.ClickException(
