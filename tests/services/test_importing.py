@@ -6,8 +6,9 @@ from unittest import mock
 import pytest
 
 from jobs import import_traces
+from spanloom.outbound.client import MAX_REPLY_BYTES
 from spanloom.platforms import connection
-from spanloom.services import import_steps
+from spanloom.services import import_steps, traces
 from spanloom.settings import settings
 from spanloom.storage import aws, machines, secrets
 from tests.support.listener import Reply, outbound_hosts
@@ -126,6 +127,7 @@ def test_scores_come_along(api, server):
     [
         ({"date_from": iso(1), "date_to": iso(3)}, [1, 2, 3]),
         ({"date_from": iso(3, 1)}, [4]),
+        ({"date_to": "9999-12-31T23:59:59.999999Z", "limit": 1}, [4]),
         ({"tags": ["prod", "even"], "limit": 2}, [2, 4]),
         ({"user_ids": ["user-0", "user-2"]}, [0, 2, 3]),
         ({"user_ids": ["nobody"]}, []),
@@ -147,6 +149,44 @@ def test_one_bad_trace_is_listed_and_the_rest_arrive(api, server):
     assert (last.name, last.data["imported"], last.data["failed"]) == ("completed", 4, 1)
     assert last.data["errors"][0]["trace_id"] == server.trace_id(3)
     assert work.arrived() == [0, 1, 2, 4]
+
+
+@pytest.mark.parametrize("server", ["langfuse", "langfuse-older"], indirect=True)
+@pytest.mark.parametrize("fault", [{"comment": "c" * 300_000}, {"timestamp": "yesterday"}])
+def test_a_score_that_cannot_be_kept_does_not_cost_its_trace(api, server, fault):
+    score = server._score
+    server._score = lambda n: score(n) | (fault if n == 4 else {})
+    work = Import(api, server, limit=2)
+    result = work.finish()["result"]
+    assert (result["imported"], result["failed"], work.arrived()) == (2, 0, [3, 4])
+    (error,) = result["errors"]
+    assert error["trace_id"] == "trace-4"
+    assert error["error"].startswith("It arrived without 1 of its scores. ")
+    assert [each["id"] for each in api.get("/api/public/scores").json()["data"]] == ["score-3"]
+
+
+@pytest.mark.parametrize("server", ["langsmith-older"], indirect=True)
+def test_what_an_application_put_in_a_run_does_not_cost_the_import(api, server):
+    odd = {
+        "extra": {"metadata": "none", "invocation_params": ["x"]},
+        "events": [{"name": "retry", "time": 1.5}],
+    }
+    tree = server._tree
+    server._tree = lambda n: [run | odd for run in tree(n)]
+    work = Import(api, server, limit=1)
+    assert (work.finish()["status"], work.arrived()) == ("completed", [4])
+    root = traces.get_trace(api.workspace.id, server.trace_id(4)).spans[0]
+    assert [entry.body for entry in root.logs] == odd["events"]
+
+
+@pytest.mark.parametrize("server", ["langfuse-older"], indirect=True)
+def test_a_large_trace_is_listed_in_brief_and_may_fill_one_reply(api, server):
+    whole = server._trace(4) | {"input": "i" * (MAX_REPLY_BYTES + 1)}
+    server.fault = lambda request: request.path.endswith("trace-4") and Reply.of_json(whole)
+    with mock.patch.object(import_steps, "ingest") as ingest:
+        assert Import(api, server, limit=1).finish()["result"]["errors"] == []
+    assert ingest.call_args.args[1][0].trace[0].input == whole["input"]
+    assert "fields=core" in server.received[-2].path
 
 
 @each_kind
@@ -192,7 +232,7 @@ def test_a_retried_step_carries_on_and_counts_each_trace_once(api, server):
             raise TimeoutError
 
     with mock.patch.object(import_steps, "ingest", dies_on_the_last):
-        with pytest.raises(TimeoutError):
+        with pytest.raises(Exception, match="has the stack"):
             work.step()
         assert work.finish()["result"]["imported"] == RUNS
     assert len(calls) == RUNS + 1

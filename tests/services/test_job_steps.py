@@ -1,19 +1,21 @@
 """Jobs and streams where a real machine would be too slow or too reliable to show the case."""
 
 import json
+import random
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from botocore.exceptions import ReadTimeoutError
 
-from jobs import fail_job
+from jobs import execute_batch, fail_job, finish_execute
 from spanloom.domain import times
 from spanloom.domain.jobs import Again, JobFailedError, JobType
-from spanloom.services import access, jobs, streams
+from spanloom.services import access, eval_runs, jobs, streams
 from spanloom.services.job_steps import repeated
 from spanloom.services.rate_limits import RateLimitedError
 from spanloom.storage import blobs, event_logs, machines, table
 from spanloom.storage.table import Key
+from tests.support.judging import Judging
 from tests.support.sse import Listener
 
 
@@ -115,6 +117,20 @@ def test_the_catch_names_the_kind_of_fault_but_not_its_message(emulated, executi
     cause = json.dumps({"errorType": "KeyError", "errorMessage": "a user's secret"})
     fail_job.handler(event | {"fault": {"Error": "KeyError", "Cause": cause}}, None)
     assert shown(emulated, event)["error"] == "A step of the job kept failing: KeyError"
+
+
+def test_errors_with_the_longest_ids_fit_the_jobs_record(emulated, executions):
+    letters = random.Random(0)
+    ids = ["".join(chr(letters.randint(0x4E00, 0x9FFF)) for _ in range(800)) for _ in range(100)]
+    eval_id = Judging(emulated.api).add()
+    job = eval_runs.start(emulated.workspace, eval_id, ids, force=True)
+    event = {"workspace_id": emulated.id, "job_id": job.id}
+    for batch in range(len(ids) // eval_runs.BATCH):
+        execute_batch.handler(event | {"state": {"batch": batch}})
+    finish_execute.handler(event)
+    result = shown(emulated, event)["result"]
+    assert result["failed"] == 100
+    assert [each["trace_id"] for each in result["errors"]] == ids[:9]
 
 
 def test_a_job_that_never_started_fails_after_a_grace(emulated, executions, later):

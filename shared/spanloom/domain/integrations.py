@@ -60,8 +60,11 @@ class Listing:
 
 @dataclass(frozen=True, slots=True)
 class Fetched:
+    """`left_out` says what of the trace could not be read, if the rest could."""
+
     delivery: Delivery
     scores: list[Score] = field(default_factory=list)
+    left_out: str | None = None
 
     @property
     def start(self) -> int | None:

@@ -28,7 +28,7 @@ class Connection:
     def __init__(self, base_url: str, headers: Mapping[str, str], *, patient: bool) -> None:
         self._base_url, self._headers = base_url, {"Accept": "application/json", **headers}
         self._pauses = _PAUSES if patient else ()
-        self._client = guarded_client(seconds=40 if patient else 7)
+        self._client = guarded_client(seconds=40 if patient else 7, max_bytes=MAX_TRACE_BYTES)
 
     def close(self) -> None:
         self._client.close()

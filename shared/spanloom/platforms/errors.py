@@ -41,5 +41,5 @@ def reading() -> Iterator[None]:
         first = error.errors(include_input=False)[0]
         field = ".".join(map(str, first["loc"]))
         raise PlatformError(f"The reply cannot be read: {field}: {first['msg']}") from None
-    except (AttributeError, LookupError, TypeError, ValueError, RecursionError):
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError, RecursionError):
         raise PlatformError("The reply is not in this platform's format") from None

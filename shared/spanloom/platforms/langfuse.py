@@ -1,14 +1,17 @@
 """Reads Langfuse: its v2 observations API or, on a server without that, its traces API."""
 
 from base64 import b64encode
+from collections.abc import Iterable
 from functools import partial
 from urllib.parse import quote
 
+from spanloom.domain.errors import InvalidError
 from spanloom.domain.integrations import Fetched, ImportFilter, Listing
 from spanloom.domain.jsontext import Json, as_text
+from spanloom.domain.patches import Delivery
 from spanloom.domain.times import optional_iso
 from spanloom.platforms.connection import Connection, all_pages
-from spanloom.platforms.errors import AbsentError, BadKeyError
+from spanloom.platforms.errors import AbsentError, BadKeyError, PlatformError, reading
 from spanloom.wire.imports.langfuse import read_observations, read_score, read_trace
 
 _API = "/api/public"
@@ -49,7 +52,7 @@ class LangfuseReader:
         else:
             delivery = read_observations(trace_id, self._observations(trace_id))
             scores = self._scores(trace_id)
-        return Fetched(delivery, [read_score(trace_id, each) for each in scores])
+        return _with_scores(delivery, scores)
 
     def _observations_page(self, wanted: ImportFilter, cursor: str | None, size: int) -> Listing:
         """Not only roots, or a trace whose root never came would be missed."""
@@ -73,6 +76,7 @@ class LangfuseReader:
             userId=_only_user(wanted),
             tags=list(wanted.tags) or None,
             orderBy="timestamp.desc",
+            fields="core",  # With their inputs and outputs, a few large traces would overflow it.
             limit=size,
             page=number,
         )
@@ -110,6 +114,20 @@ class LangfuseReader:
     def _by_cursor(self, path: str, cursor: str | None, **query: str) -> tuple[list[Json], Json]:
         reply = self._get(f"{_API}/{path}", limit=100, cursor=cursor, **query)
         return list(reply["data"]), _cursor(reply)
+
+
+def _with_scores(delivery: Delivery, raw: Iterable[Json]) -> Fetched:
+    """A score that cannot be kept does not cost its trace."""
+    kept, faults = [], []
+    for each in raw:
+        try:
+            with reading():
+                kept.append(read_score(delivery.trace_id, each))
+        except (PlatformError, InvalidError) as error:
+            faults.append(error.message)
+    if not faults:
+        return Fetched(delivery, kept)
+    return Fetched(delivery, kept, f"It arrived without {len(faults)} of its scores. {faults[0]}")
 
 
 def _admitted(wanted: ImportFilter, record: Json) -> bool:

@@ -43,8 +43,10 @@ class LangSmithReader:
     def page(self, wanted: ImportFilter, cursor: Json) -> Listing:
         if cursor:
             return self._roots(wanted, **cursor)
-        projects, until = self._projects(every=True), wanted.until or times.now() + times.DAY
-        if not projects:
+        # Windows run back from here, and those of a far future would all be empty.
+        tomorrow = times.now() + times.DAY
+        projects, until = self._projects(every=True), min(wanted.until or tomorrow, tomorrow)
+        if not projects or (wanted.since or 0) >= until:
             return Listing({})
         for path in _QUERIES[:-1]:
             with suppress(AbsentError):

@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import AliasChoices, Field
 
 from spanloom.domain.patches import Level
-from spanloom.schemas.base import CamelSchema, Id, IsoInstant, Schema
+from spanloom.schemas.base import Alone, CamelSchema, Id, IsoInstant, Schema
 from spanloom.schemas.fields import OptionalId, UnixInstant
 from spanloom.schemas.langfuse_observations import NativeV2
 
@@ -101,7 +101,7 @@ class LangSmithRun(Schema):
     extra: dict[str, Any] | None = None
     metadata: dict[str, Any] | None = None
     tags: list[str] | None = None
-    events: list[LangSmithEvent] | None = None
+    events: list[Alone[LangSmithEvent]] | None = None
     prompt_tokens: Any = None
     completion_tokens: Any = None
     prompt_token_details: dict[str, Any] | None = None

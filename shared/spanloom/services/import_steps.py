@@ -12,8 +12,8 @@ from functools import lru_cache
 from spanloom.domain import times
 from spanloom.domain.errors import InvalidError
 from spanloom.domain.ids import MAX_ID_LENGTH
-from spanloom.domain.integrations import ImportFilter
-from spanloom.domain.jobs import Again, JobFailedError
+from spanloom.domain.integrations import Fetched, ImportFilter
+from spanloom.domain.jobs import Again, JobFailedError, listed_errors
 from spanloom.domain.jsontext import Json
 from spanloom.platforms.errors import BadKeyError, BusyError, DownError, PlatformError, reading
 from spanloom.platforms.readers import Reader, reader_for
@@ -26,7 +26,6 @@ from spanloom.storage import parallel, records
 STEP_SECONDS = 120.0
 MAX_PAGES = 2_000
 """Of a platform's list. A filter that it cannot apply itself may match little."""
-MAX_LISTED_ERRORS = 100
 LONGEST_WAIT = 3_600
 _AT_ONCE = 4
 _MAX_WAITS = 20
@@ -58,6 +57,10 @@ class _Place:
     def figures(self) -> dict[str, int]:
         total = self.imported + self.failed + len(self.pending)
         return {"imported": self.imported, "failed": self.failed, "total": total}
+
+    def list_error(self, trace_id: str, message: str) -> None:
+        entry = {"trace_id": trace_id[:MAX_ID_LENGTH], "error": message[:300]}
+        self.errors = listed_errors([*self.errors, entry])
 
 
 def advance(run: Run) -> Again | None:
@@ -126,18 +129,20 @@ class _Import:
         work = [(each.trace_id, self._listing(each.page)[each.trace_id]) for each in group]
         waits = []
         for each, outcome in zip(group, parallel.each(self._bring_in, work), strict=True):
-            if isinstance(outcome, bool):
-                place.imported += outcome
-                place.stalls = place.failures_in_a_row = 0
-            elif isinstance(outcome, BusyError):
+            if isinstance(outcome, BusyError):
                 place.pending.insert(0, each)
                 waits.append(outcome)
-            else:
+            elif isinstance(outcome, PlatformError):
                 self._failed(each, outcome)
+            else:
+                place.imported += outcome is not None
+                place.stalls = place.failures_in_a_row = 0
+                if outcome and outcome.left_out:
+                    place.list_error(each.trace_id, outcome.left_out)
         return max(waits, key=lambda each: each.wait, default=None)
 
-    def _bring_in(self, work: tuple[str, Json]) -> bool | PlatformError:
-        """False for a trace that turns out to have begun outside the dates."""
+    def _bring_in(self, work: tuple[str, Json]) -> Fetched | PlatformError | None:
+        """None for a trace that turns out to have begun outside the dates."""
         try:
             if len(work[0]) > MAX_ID_LENGTH:
                 raise PlatformError(f"Its id is longer than {MAX_ID_LENGTH} characters")
@@ -148,10 +153,10 @@ class _Import:
         except InvalidError as error:
             return PlatformError(error.message)
         if fetched.start is not None and not self._wanted.covers(fetched.start):
-            return False
+            return None
         ingest(self._run.workspace, [fetched.delivery])
         scores.record_scores(self._run.workspace, fetched.scores)
-        return True
+        return fetched
 
     def _failed(self, trace: _Pending, error: PlatformError) -> None:
         """After an outage a trace gets a second try, behind the others."""
@@ -163,8 +168,7 @@ class _Import:
             place.pending.append(_Pending(trace.trace_id, trace.page, retried=True))
             return
         place.failed += 1
-        if len(place.errors) < MAX_LISTED_ERRORS:
-            place.errors.append({"trace_id": trace.trace_id[:200], "error": error.message[:300]})
+        place.list_error(trace.trace_id, error.message)
 
     def _wait_after(self, fault: DownError) -> int:
         self.place.stalls += 1

@@ -2,7 +2,7 @@
 
 from spanloom.domain.errors import UnprocessableError
 from spanloom.domain.integrations import ImportFilter, Integration
-from spanloom.domain.times import to_iso
+from spanloom.domain.times import LATEST, to_iso
 from spanloom.schemas.base import Rejected
 from spanloom.schemas.evals_integrations import ImportFilters, IntegrationView
 
@@ -29,7 +29,7 @@ def read_filter(given: ImportFilters | Rejected | None) -> ImportFilter:
         raise _invalid("date_from", "is after date_to")
     return ImportFilter(
         since=given.date_from,
-        until=given.date_to,
+        until=given.date_to and min(given.date_to, LATEST),
         tags=tuple(given.tags or ()),
         user_ids=tuple(given.user_ids or ()),
         limit=given.limit or ImportFilter().limit,

@@ -1,10 +1,11 @@
 """LangSmith's runs as a tree of spans."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from spanloom.domain.jsontext import Json
 from spanloom.domain.patches import Delivery, Kind, LogEntry, Rank, SpanPatch, TracePatch
 from spanloom.domain.usage import Cost, Usage
+from spanloom.schemas.base import Rejected
 from spanloom.schemas.platform_replies import LangSmithRun
 from spanloom.wire.langfuse.usage import read_amount, read_count
 
@@ -31,7 +32,7 @@ def read_runs(trace_id: str, raw: Iterable[Json]) -> Delivery:
 
 def metadata_of(own: Json, extra: Json) -> dict[str, Json]:
     """The older API keeps it within `extra`."""
-    return {**((extra or {}).get("metadata") or {}), **(own or {})}
+    return _object(_object(extra).get("metadata")) | _object(own)
 
 
 def user_of(metadata: dict[str, Json]) -> str | None:
@@ -40,7 +41,7 @@ def user_of(metadata: dict[str, Json]) -> str | None:
 
 def _span(run: LangSmithRun) -> SpanPatch:
     metadata = metadata_of(run.metadata, run.extra)
-    invoked = dict((run.extra or {}).get("invocation_params") or {})
+    invoked = _object(_object(run.extra).get("invocation_params"))
     stated = {name: invoked.get(name, metadata.get(f"ls_{name}")) for name in _PARAMETERS}
     kind = _KINDS.get((run.run_type or "").lower(), "span")
     calls_a_model = kind in ("llm", "embedding")
@@ -66,12 +67,17 @@ def _span(run: LangSmithRun) -> SpanPatch:
         usage=_usage(run),
         cost=_cost(run),
         attributes={"langsmith.run_type": run.run_type, "langsmith.tags": run.tags or []},
-        logs=[
-            LogEntry(event.name, event.time or run.start_time, event.payload)
-            for event in run.events or ()
-            if event.name and event.name not in _ROUTINE_EVENTS
-        ],
+        logs=list(_logs(run)),
     )
+
+
+def _logs(run: LangSmithRun) -> Iterator[LogEntry]:
+    """The older API gives events as the application wrote them. An odd one is kept whole."""
+    for event in run.events or ():
+        if isinstance(event, Rejected):
+            yield LogEntry("event", run.start_time, event.raw)
+        elif event.name and event.name not in _ROUTINE_EVENTS:
+            yield LogEntry(event.name, event.time or run.start_time, event.payload)
 
 
 def _parent(run: LangSmithRun) -> str | None:
@@ -102,6 +108,11 @@ def _cost(run: LangSmithRun) -> Cost | None:
     if not total:
         return None
     return Cost(read_amount(run.prompt_cost), read_amount(run.completion_cost), total)
+
+
+def _object(value: Json) -> dict[str, Json]:
+    """An application may put anything in `extra`."""
+    return value if isinstance(value, dict) else {}
 
 
 def _text(holder: dict[str, Json], *names: str) -> str | None:
