@@ -5,7 +5,7 @@ from urllib.parse import quote
 import pytest
 
 from spanloom.domain.outcomes import Outcome
-from spanloom.services import eval_deletion, evals, executions
+from spanloom.services import eval_deletion, evals, executions, streams
 from tests.support.judging import ALWAYS, SAYS_YES, Judging, body, mixed, refusal
 
 NOT_FOUND = (404, "NOT_FOUND")
@@ -229,6 +229,13 @@ def test_a_delete_that_runs_out_of_time_is_finished_by_the_next(
     assert body(api.get("/api/traces/unlabelled/executions"))["executions"] == []
     assert api.delete(f"/api/evals/{eval_id if repeated else judging.add()}").status_code == 204
     assert body(api.get("/api/public/v2/scores"))["data"] == []
+
+
+def test_running_the_eval_of_a_deleted_set_leaves_no_events_behind(api, judging, ran):
+    assert api.delete(f"/api/eval-sets/{judging.set_id}").status_code == 204
+    judging.run(ran)
+    assert body(api.get(f"/api/evals/{ran}"))["execution_count"] == len(judging.trace_ids)
+    assert streams.of_set(api.workspace.id, judging.set_id, 0) == (0, [])
 
 
 def test_deleting_a_trace_takes_its_executions(aws, api, ran):
