@@ -1289,6 +1289,10 @@ Resources:
         BlockPublicPolicy: true
         IgnorePublicAcls: true
         RestrictPublicBuckets: true
+      # For the console, when a reply redirects here. Only a signed URL reads anything.
+      CorsConfiguration:
+        CorsRules:
+          - {AllowedMethods: [GET], AllowedOrigins: ["*"], AllowedHeaders: ["*"]}
       LifecycleConfiguration:
         Rules:
           - {Id: expire-replies, Status: Enabled, Prefix: replies/, ExpirationInDays: 1}

@@ -37,7 +37,7 @@ def content_security_policy() -> str:
     socket, bucket = _origin(settings().ws_url), _origin(blobs.download_url("media"))
     return (
         "default-src 'none'; script-src 'self'; style-src 'self'; "
-        f"img-src 'self' data: {bucket}; connect-src 'self' {socket}; "
+        f"img-src 'self' data: {bucket}; connect-src 'self' {socket} {bucket}; "
         "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
         "require-trusted-types-for 'script'; trusted-types 'none'"
     )

@@ -1,6 +1,8 @@
 """The list of traces and one trace, as spans arrive."""
 
+import base64
 import json
+import random
 import re
 
 from playwright.sync_api import expect
@@ -153,3 +155,25 @@ def test_a_failed_read_can_be_tried_again_and_a_cycle_of_parents_is_still_drawn(
     console.button("Try again").click()
     expect(page.get_by_role("treeitem")).to_contain_text(["hen", "egg"])
     expect(page.locator(".panel .json").first).to_have_text('{ "id": 9223372036854775809 }')
+
+
+def test_a_refusal_is_brought_into_view_in_a_form_taller_than_the_window(console, page):
+    prompt = [{"role": "user", "content": f"Turn {n}"} for n in range(30)]
+    call = {"llm.model": "gpt-4o-mini", "llm.prompt": json.dumps(prompt)}
+    post_spans(console.http, recent_span("ask", span_type="llm_call", attributes=call))
+    console.open("/traces/t")
+    console.button("Edit and replay").click()
+
+    console.button("Replay").click()
+
+    expect(page.get_by_role("alert")).to_be_in_viewport(ratio=1, timeout=10_000)
+
+
+def test_a_reply_too_large_for_lambda_is_read_from_the_bucket(console, page):
+    for number in range(3):
+        noise = base64.b64encode(random.Random(number).randbytes(1_600_000)).decode()
+        post_spans(console.http, recent_span("big", attributes={f"part{number}": noise}))
+    assert console.http.get("/v1/spans/big", follow_redirects=False).status_code == 307
+    console.open("/traces/t")
+
+    expect(console.button("Copy the span as JSON")).to_be_visible(timeout=10_000)

@@ -125,6 +125,12 @@ def test_one_bad_record_cannot_block_a_stream():
         assert mapping["DestinationConfig"]["OnFailure"]["Destination"]
 
 
+def test_a_browser_may_follow_a_large_reply_to_the_bucket():
+    """The emulator lets it with or without a rule."""
+    (rule,) = of_type("AWS::S3::Bucket")["Bucket"]["CorsConfiguration"]["CorsRules"]
+    assert (rule["AllowedMethods"], rule["AllowedOrigins"]) == (["GET"], ["*"])
+
+
 def test_a_guided_deploy_does_not_ask_about_each_route():
     """The SAM CLI asks unless the API has `Auth`, and stops at the default answer."""
     assert TEMPLATE["Resources"]["Api"]["Properties"]["Auth"]

@@ -48,6 +48,8 @@ export function form(fields, label, submit, kind = "primary") {
       await submit(Object.fromEntries(new FormData(event.target)));
     } catch (error) {
       fill(problem, notice("bad", error.message));
+      // The button of a long form stays in view, while its end may not be.
+      problem.scrollIntoView({ block: "center" });
     } finally {
       send.ariaBusy = null;
     }
