@@ -14,7 +14,12 @@ def test_cached_and_reasoning_tokens_are_counted_once(name, agent_run):
     assert sorted(counts) == [(1200, 40), (1300, 20)]
     for call, cached in zip(run.observations(type="GENERATION"), (1024, 1152), strict=True):
         buckets = dict(call["usageDetails"])
-        assert buckets.pop("total") == sum(buckets.values())
+        total = buckets.pop("total")
+        if name == "langfuse_js3":
+            # This SDK's `input` and `output` include its other buckets, which read back as sent.
+            assert total == buckets["input"] + buckets["output"]
+        else:
+            assert total == sum(buckets.values())
         assert cached in buckets.values()
 
 
