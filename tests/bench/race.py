@@ -5,6 +5,7 @@ import os
 import random
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -17,6 +18,8 @@ from tests.support.reference_load import INPUT_TOKENS, OUTPUT_TOKENS, Load, requ
 from tests.support.stack import DevProcess, client
 
 TRACES, SPANS, SINGLES = 500, 5_000, 40
+ROUNDS = 5
+"""Spanloom's race lasts seconds, so a busy neighbour can move a single one by a third."""
 
 
 class Figures(NamedTuple):
@@ -98,17 +101,27 @@ def _spanloom():
     return figures, pushed
 
 
-def rows(peer: Figures | None):
-    ours, pushed = _spanloom()
+def rows(peer: Callable[[], Figures] | None):
+    """Medians of races in which the two servers take turns, each starting empty."""
+    ours, theirs, pushes = [], [], []
+    for _ in range(ROUNDS):
+        figures, push = _spanloom()
+        ours.append(figures)
+        pushes.append(push)
+        if peer:
+            theirs.append(peer())
+    pushed = median(pushes)
 
     def row(measure, name, spelt, target, bound):
-        value = getattr(ours, name)
-        if peer is None:
-            return Row(measure, spelt.format(value), target)
-        theirs = getattr(peer, name)
-        met = value / theirs >= bound if bound > 1 else value / theirs <= bound
-        result = f"{spelt.format(value)}; Phoenix {spelt.format(theirs)}: {value / theirs:.2f}x"
-        return Row(measure, result, target, met)
+        mine, rival = ([getattr(each, name) for each in side] for side in (ours, theirs))
+        result = spelt.format(median(mine))
+        if not rival:
+            return Row(measure, result, target)
+        ratio = median(mine) / median(rival)
+        each = [one / other for one, other in zip(mine, rival, strict=True)]
+        result += f"; Phoenix {spelt.format(median(rival))}: {ratio:.3g}x"
+        result += f" (rounds from {min(each):.3g}x to {max(each):.3g}x)"
+        return Row(measure, result, target, ratio >= bound if bound > 1 else ratio <= bound)
 
     return [
         row("Spans a second until all are listed", "spans_a_second", "{:,.0f}", "5x Phoenix", 5),

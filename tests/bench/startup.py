@@ -97,7 +97,12 @@ def rows(url):
             "1.5x",
             slowest <= 1.5,
         ),
-        Row("The same for OTLP, on a model that is new to the workspace", f"{first:.2f}x"),
+        Row(
+            "The same for OTLP, on a model that is new to the workspace",
+            f"{first:.2f}x",
+            "1.5x",
+            first <= 1.5,
+        ),
         Row(
             "Peak memory on the largest allowed request",
             ", ".join(f"{name} {peak:.0f} MB" for name, peak in peaks.items()),
