@@ -3,6 +3,7 @@
 It talks to its parent over an inherited socket. A message is a line of JSON followed by a payload.
 """
 
+import gc
 import json
 import os
 import signal
@@ -16,6 +17,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from multiprocessing.connection import Connection
 from typing import Any
+
+from spanloom import GC_THRESHOLD
 
 _importing = threading.Lock()
 _replying = threading.Lock()
@@ -84,6 +87,7 @@ def _invoke(parent: Connection, header: dict[str, Any], event: bytes) -> None:
 
 
 def _serve(parent: Connection) -> None:
+    gc.set_threshold(GC_THRESHOLD)  # As on Lambda.
     # These imports take most of a cold start, and can run while the parent still deploys.
     for module in ("boto3", "pydantic.main"):
         import_module(module)
