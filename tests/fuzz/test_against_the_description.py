@@ -17,7 +17,7 @@ from tests.support.tour import furnished
 
 __all__ = ["stack"]
 
-EXAMPLES = 20
+EXAMPLES = 25
 CHECKS = [
     not_a_server_error,
     checks.status_code_conformance,

@@ -32,10 +32,10 @@ def test_the_reference_load_takes_at_most_three_write_units_a_span(emulated, cos
 
 def test_ten_times_the_spans_in_a_trace_cost_at_most_fifteen_times_as_much(emulated, cost_of):
     load = Load()
-    small = cost_of(requests(load.trace(200), per_request=10))
-    large = cost_of(requests(load.trace(2000), per_request=10))
+    small = cost_of(requests(load.trace(500), per_request=10))
+    large = cost_of(requests(load.trace(5000), per_request=10))
     print(f"write and read units: {small} and {large}")
     page = traces.list_traces(emulated.id, TraceFilter(), limit=2)
-    assert sorted(each.span_count for each in page.items) == [200, 2000]
+    assert sorted(each.span_count for each in page.items) == [500, 5000]
     assert large[0] <= 15 * small[0]
     assert large[1] <= 15 * small[1]
