@@ -5,7 +5,7 @@ import textwrap
 
 import pytest
 
-from spanloom.sandbox import host, limits
+from spanloom.sandbox import host
 
 
 @pytest.fixture
@@ -15,8 +15,3 @@ def run():
         return host.run(code, "check", json.dumps(trace or {}))
 
     return run_body
-
-
-@pytest.fixture
-def short_deadline(monkeypatch):
-    monkeypatch.setattr(limits, "SECONDS", 0.5)

@@ -20,7 +20,6 @@ FINE = "return True, 'fine'"
         "import re; re.match('(a+)+$', 'a' * 60 + 'b')",
     ],
 )
-@pytest.mark.usefixtures("short_deadline")
 def test_running_too_long_is_a_timeout_that_keeps_the_output(run, body):
     outcome = run(f"print('so far', end='')\n{body}")
     assert (outcome.result, outcome.error_code) == (None, "EXECUTION_TIMEOUT")
